@@ -1,0 +1,1 @@
+"""The mathematics: a pydantic model in, a pydantic model out."""

@@ -1,0 +1,81 @@
+"""An entry of the catalog: all that the service knows of an engine."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from importlib.resources import files
+from typing import Any, Generic, TypeVar
+
+from pydantic import BaseModel
+
+from engines.base.errors import CheckFailedError
+from engines.base.results import Check, EngineResult
+from engines.base.stages import InputT, Plan, Stages
+from engines.base.tables import Figure, Table
+
+ResultT = TypeVar("ResultT", bound=EngineResult)
+
+
+class Example(BaseModel):
+    """A file in an engine's `examples` folder."""
+
+    title: str
+    source: str
+    # Every figure that the source does not give.
+    assumptions: list[str]
+    input: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Cost:
+    """What a run will take, judged from its input alone."""
+
+    # On one core.
+    seconds: float
+    # How many numbers the result will hold.
+    result_values: int
+
+
+@dataclass(frozen=True)
+class Engine(Generic[InputT, ResultT]):
+    name: str
+    # Raised whenever the same input would give another result.
+    version: int
+    summary: str
+    # The package that holds its `examples` folder.
+    package: str
+    input_model: type[InputT]
+    result_model: type[ResultT]
+    stages: Stages[InputT, Any, Any, Any, ResultT]
+    check: Callable[[InputT, ResultT], list[Check]]
+    estimate: Callable[[InputT], Cost]
+    tables: Callable[[InputT, ResultT], Sequence[Table]]
+    headline: Callable[[ResultT], Sequence[Figure]]
+    always_queued: bool = False
+
+    @cached_property
+    def examples(self) -> dict[str, Example]:
+        paths = sorted((files(self.package) / "examples").iterdir(), key=lambda path: path.name)
+        return {
+            path.name.removesuffix(".json"): Example.model_validate_json(path.read_bytes())
+            for path in paths
+        }
+
+    def certify(self, given: InputT, result: ResultT) -> ResultT:
+        """The result with its checks attached. One that fails any is never handed out."""
+        checks = self.check(given, result)
+        if failed := [check for check in checks if not check.passed]:
+            named = ", ".join(f"{check.name} (residual {check.residual:.3g})" for check in failed)
+            raise CheckFailedError(f"The result failed its own checks: {named}")
+        return result.model_copy(update={"checks": checks})
+
+    def solve(self, given: InputT) -> ResultT:
+        """Run every stage in this process."""
+        reached: ResultT | Plan[Any, Any] = self.stages.plan(given)
+        while isinstance(reached, Plan):
+            outcomes = [self.stages.compute(given, reached.shared, part) for part in reached.parts]
+            reached = self.stages.combine(given, reached.shared, outcomes)
+        return self.certify(given, reached)
+
+
+AnyEngine = Engine[Any, Any]

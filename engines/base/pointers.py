@@ -1,0 +1,81 @@
+"""Validation errors as JSON pointers (RFC 6901) into the document that was sent."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+_MOST_FAULTS = 50
+_COMPARISONS = {
+    "greater_than": ("gt", "more than"),
+    "greater_than_equal": ("ge", "at least"),
+    "less_than": ("lt", "less than"),
+    "less_than_equal": ("le", "at most"),
+}
+_MESSAGES = {
+    "missing": "This field is required",
+    "finite_number": "Give a finite number, not NaN or infinity",
+    "float_type": "Give a number, without quotes",
+    "int_type": "Give a whole number, without quotes",
+    "model_type": "Give a JSON object",
+    "model_attributes_type": "Give a JSON object",
+    "dict_type": "Give a JSON object",
+}
+
+
+class Fault(BaseModel):
+    """What is wrong with one field."""
+
+    pointer: str
+    message: str
+
+
+class InvalidInputError(ValueError):
+    """A request that is refused, with every field at fault."""
+
+    def __init__(self, faults: Iterable[Fault]) -> None:
+        self.faults = list(faults)
+        super().__init__("; ".join(f"{f.pointer or '/'}: {f.message}" for f in self.faults))
+
+    @classmethod
+    def at(cls, pointer: str, message: str) -> "InvalidInputError":
+        return cls([Fault(pointer=pointer, message=message)])
+
+    @classmethod
+    def of(cls, error: ValidationError, document: Any, prefix: str = "") -> "InvalidInputError":
+        """The faults of `document`, which stands at `prefix` in the request."""
+        return cls(
+            Fault(pointer=prefix + _locate(details, document), message=_explain(details))
+            for details in error.errors(include_url=False)[:_MOST_FAULTS]
+        )
+
+
+def pointer_to(*steps: str | int) -> str:
+    return "".join("/" + str(step).replace("~", "~0").replace("/", "~1") for step in steps)
+
+
+def _locate(details: ErrorDetails, node: Any) -> str:
+    """Follow the error's path through the document, passing over the names of union members."""
+    steps: list[str | int] = []
+    names_absent_field = details["type"] in ("missing", "refused")
+    for depth, step in enumerate(details["loc"], 1):
+        in_object = isinstance(node, dict) and step in node
+        in_list = isinstance(node, list) and isinstance(step, int) and step < len(node)
+        if in_object or in_list:
+            steps.append(step)
+            node = node[step]
+        elif depth == len(details["loc"]) and names_absent_field and isinstance(node, dict):
+            steps += [] if str(step).startswith("<") else [step]
+    return pointer_to(*steps)
+
+
+def _explain(details: ErrorDetails) -> str:
+    kind = details["type"]
+    if kind in _COMPARISONS:
+        key, words = _COMPARISONS[kind]
+        limit, given = details.get("ctx", {})[key], details["input"]
+        if given != given:
+            return _MESSAGES["finite_number"]
+        return f"Give {words} {limit:.15g}, not {str(given)[:30]}"
+    return _MESSAGES.get(kind) or details["msg"].removeprefix("Value error, ")

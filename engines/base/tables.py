@@ -1,0 +1,73 @@
+"""A result as tidy tables and headline figures, for terminals, files and pages to show."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from engines.base.timeline import TimelineInput
+
+Cell = str | float | int | bool | datetime | None
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    # "MW", "MWh", "h", "%", "money", "money/MWh" and so on; empty for text and ratios.
+    unit: str = ""
+
+    @property
+    def label(self) -> str:
+        """The name in words, without the unit that it ends in."""
+        name = self.name
+        for suffix in ("_per_mw", "_mwh", "_mw", "_pct") if self.unit else ():
+            name = name.removesuffix(suffix)
+        return " ".join(_ACRONYMS.get(word, word) for word in name.split("_"))
+
+
+_ACRONYMS = {word: word.upper() for word in ("cv", "eens", "hhi", "lole", "lolp", "rsi", "smp")}
+
+
+@dataclass(frozen=True)
+class Table:
+    """One row per observation. `rows` makes them on demand, so a long table can be streamed."""
+
+    name: str
+    title: str
+    columns: Sequence[Column]
+    rows: Callable[[], Iterable[Sequence[Cell]]]
+    # The few tables that give the answer, which a terminal shows unasked.
+    leading: bool = False
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A headline figure. Its `name` is a column when runs are compared."""
+
+    name: str
+    label: str
+    value: float | None
+    unit: str = ""
+    standard_error: float | None = None
+
+
+def table_of(
+    name: str, title: str, items: Sequence[object], *columns: Column, leading: bool = False
+) -> Table:
+    """A table whose columns are attributes of `items`."""
+    return Table(
+        name,
+        title,
+        columns,
+        lambda: ([getattr(item, column.name) for column in columns] for item in items),
+        leading,
+    )
+
+
+def period_axis(
+    timeline: TimelineInput, periods: int
+) -> tuple[list[Column], list[tuple[Cell, ...]]]:
+    """The columns that place a row in time, and their cells for each period."""
+    stamps = timeline.stamps(periods)
+    if stamps is None:
+        return [Column("period")], [(period,) for period in range(1, periods + 1)]
+    return [Column("period"), Column("start")], list(enumerate(stamps, 1))

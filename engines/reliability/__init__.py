@@ -1,0 +1,1 @@
+"""Outages, and the contract that insures against them."""

@@ -1,0 +1,1 @@
+"""Spot markets at a single node."""
