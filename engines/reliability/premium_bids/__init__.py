@@ -1,0 +1,1 @@
+"""What a generator should ask for a contract."""
