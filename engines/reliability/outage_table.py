@@ -18,7 +18,7 @@ from engines.reliability.units import UnitGroup
 # Less likely states are left out, which keeps the table of a large fleet short.
 NEGLIGIBLE = 1e-40
 
-_MOST_GRID_STATES = 500_000
+_MOST_GRID_STATES = 1_000_000
 _MOST_LISTED_STATES = 2**16
 _MOST_LISTED_SUMS = 2_000_000
 _ROUNDED_STATES = 2**15
@@ -36,7 +36,7 @@ class OutageTable:
 
     @cached_property
     def _cumulative(self) -> Floats:
-        return np.minimum(np.append(0.0, np.cumsum(self.probability)), 1.0)
+        return np.append(0.0, np.cumsum(self.probability)).clip(max=1.0)
 
     def probability_under(self, level_mw: ArrayLike) -> Floats:
         """P(available < level), with no allowance for rounding."""

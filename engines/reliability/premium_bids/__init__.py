@@ -1,1 +1,22 @@
 """What a generator should ask for a contract."""
+
+from engines.base.engine import Engine
+from engines.base.stages import in_one_part
+from engines.reliability.premium_bids.checks import check
+from engines.reliability.premium_bids.schema import PremiumBidsInput, PremiumBidsResult
+from engines.reliability.premium_bids.solve import estimate, solve
+from engines.reliability.premium_bids.tables import headline, tables
+
+ENGINE = Engine(
+    name="premium_bids",
+    version=1,
+    summary="The premium that a generator should ask for each block of a contract",
+    package=__name__,
+    input_model=PremiumBidsInput,
+    result_model=PremiumBidsResult,
+    stages=in_one_part(solve, PremiumBidsResult),
+    check=check,
+    estimate=estimate,
+    tables=tables,
+    headline=headline,
+)
