@@ -1,0 +1,22 @@
+"""One fleet and load under six market designs."""
+
+from engines.base.engine import Engine
+from engines.base.stages import in_one_part
+from engines.spot.pool.checks import check
+from engines.spot.pool.schema import PoolInput, PoolResult
+from engines.spot.pool.solve import estimate, solve
+from engines.spot.pool.tables import headline, tables
+
+ENGINE = Engine(
+    name="pool",
+    version=1,
+    summary="Dispatch and pay one fleet under six market designs, and compare them",
+    package=__name__,
+    input_model=PoolInput,
+    result_model=PoolResult,
+    stages=in_one_part(solve, PoolResult),
+    check=check,
+    estimate=estimate,
+    tables=tables,
+    headline=headline,
+)
