@@ -1,0 +1,24 @@
+"""The premiums of a transmission contract, by Monte Carlo (Attaviriyapap and Yokoyama)."""
+
+from engines.base.engine import Engine
+from engines.reliability.contract_premium.checks import check
+from engines.reliability.contract_premium.results import ContractPremiumResult
+from engines.reliability.contract_premium.schema import ContractPremiumInput
+from engines.reliability.contract_premium.sizing import estimate
+from engines.reliability.contract_premium.study import STAGES
+from engines.reliability.contract_premium.tables import headline, tables
+
+ENGINE = Engine(
+    name="contract_premium",
+    version=1,
+    summary="Premiums for a contract that insures consumers against high prices and interruptions",
+    package=__name__,
+    input_model=ContractPremiumInput,
+    result_model=ContractPremiumResult,
+    stages=STAGES,
+    check=check,
+    estimate=estimate,
+    tables=tables,
+    headline=headline,
+    always_queued=True,
+)

@@ -1,0 +1,107 @@
+"""How a generator bids in the spot market: a curve of two slopes, either of which may be random."""
+
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from engines.base.fields import Floats, InputModel, NonNegative, Number, Share, refuse, whole
+
+
+class WeibullSlope(InputModel):
+    """A slope drawn from a Weibull distribution."""
+
+    distribution: Literal["weibull"]
+    """Names the distribution."""
+    shape: Annotated[float, Field(strict=True, ge=0.2, le=1e6)]
+    """The higher it is, the closer the draws lie to `scale`."""
+    scale: NonNegative
+    """The value that 63% of draws lie under."""
+
+    def draw(self, random: np.random.Generator, count: int) -> Floats:
+        return self.scale * random.weibull(self.shape, count)
+
+
+class NormalSlope(InputModel):
+    """A slope drawn from a normal distribution."""
+
+    distribution: Literal["normal"]
+    """Names the distribution."""
+    mean: Number
+    """The mean, before draws are floored at 0."""
+    std: NonNegative
+    """The standard deviation, before draws are floored at 0."""
+
+    def draw(self, random: np.random.Generator, count: int) -> Floats:
+        return random.normal(self.mean, self.std, count)
+
+
+class UniformSlope(InputModel):
+    """A slope drawn evenly from a range."""
+
+    distribution: Literal["uniform"]
+    """Names the distribution."""
+    low: Number
+    """The bottom of the range."""
+    high: Number
+    """The top of the range."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.high < self.low:
+            refuse(("high",), f"Give at least `low`, which is {self.low:g}")
+        return self
+
+    def draw(self, random: np.random.Generator, count: int) -> Floats:
+        return random.uniform(self.low, self.high, count)
+
+
+def _kind(slope: Any) -> str:
+    if isinstance(slope, dict):
+        return f"<{slope.get('distribution')}>"
+    return f"<{getattr(slope, 'distribution', 'fixed slope')}>"
+
+
+Slope = Annotated[
+    Annotated[Number, Tag("<fixed slope>")]
+    | Annotated[WeibullSlope, Tag("<weibull>")]
+    | Annotated[NormalSlope, Tag("<normal>")]
+    | Annotated[UniformSlope, Tag("<uniform>")],
+    Discriminator(
+        _kind,
+        custom_error_type="unknown_distribution",
+        custom_error_message="Give a number, or a `distribution` of weibull, normal or uniform",
+    ),
+]
+
+
+class SpotBidding(InputModel):
+    """A bid curve over the committed capacity, cut into equal blocks."""
+
+    base_price: Number
+    """The price at zero output."""
+    m1: Slope
+    """The rise in price over the whole capacity, at the slope that holds up to the knee."""
+    m2: Slope
+    """The same, at the slope that holds beyond the knee. Both are floored at 0."""
+    knee: Share = 0.8
+    """The share of capacity at which the slope changes."""
+    steps: Annotated[int, *whole(1, 100)] = 10
+    """How many blocks are offered, each priced at its midpoint."""
+
+    @property
+    def is_random(self) -> bool:
+        return not (isinstance(self.m1, float) and isinstance(self.m2, float))
+
+    def draw_prices(self, random: np.random.Generator, scenarios: int) -> Floats:
+        """The price of each block, with a row for each scenario."""
+        gentle, steep = (
+            np.full(scenarios, slope) if isinstance(slope, float) else slope.draw(random, scenarios)
+            for slope in (self.m1, self.m2)
+        )
+        midpoints = (np.arange(self.steps) + 0.5) / self.steps
+        return (
+            self.base_price
+            + np.outer(np.maximum(gentle, 0), np.minimum(midpoints, self.knee))
+            + np.outer(np.maximum(steep, 0), np.maximum(midpoints - self.knee, 0))
+        )

@@ -1,0 +1,188 @@
+"""The input of a contract study."""
+
+from collections.abc import Iterator
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from engines.base.fields import (
+    InputModel,
+    Location,
+    Name,
+    NonNegative,
+    NonNegativeVarying,
+    Number,
+    Positive,
+    SeededInput,
+    Share,
+    UniqueNames,
+    by_period,
+    refuse,
+    refuse_all,
+    require_length,
+    whole,
+)
+from engines.network.lines import Line, buses_of, require_known_buses
+from engines.reliability.contract_premium.bidding import SpotBidding
+from engines.reliability.premium_bids.pricing import installed_mw
+from engines.reliability.premium_bids.schema import ForecastPriceLevel
+from engines.reliability.units import UnitGroup
+
+# Beyond this, a float no longer resolves the 1e-4 MW by which prices are made unique.
+_MOST_MW = 1e7
+
+
+class LoadPattern(InputModel):
+    """A level of load and of commitment that holds for some of the contract's hours."""
+
+    name: Name
+    """Unique among the patterns."""
+    hours: Positive
+    """How many hours it stands for."""
+    price_forecast: Annotated[list[ForecastPriceLevel], Field(max_length=10_000)] | None = None
+    """What generators expect when they bid for the contract, in place of the pilot sample."""
+
+    @model_validator(mode="after")
+    def _forecast_fits(self) -> Self:
+        covered = sum(forecast.hours for forecast in self.price_forecast or [])
+        if covered > self.hours * (1 + 1e-9):
+            refuse(
+                ("price_forecast",),
+                f"These prices cover {covered:g} hours: give at most the pattern's {self.hours:g}",
+            )
+        return self
+
+
+class CommittedUnits(UnitGroup):
+    """Identical units, some of which are committed in each pattern."""
+
+    committed: list[Annotated[int, *whole(0, 10_000)]] | None = None
+    """How many are committed in each pattern. Without it, all are."""
+
+    @model_validator(mode="after")
+    def _within_count(self) -> Self:
+        refuse_all(
+            (("committed", pattern), f"Give at most the group's count of {self.count}")
+            for pattern, committed in enumerate(self.committed or [])
+            if committed > self.count
+        )
+        return self
+
+
+class ContractGenerator(InputModel):
+    """A company's units at one bus."""
+
+    name: Name
+    """Unique among the generators."""
+    bus: Name | None = None
+    """Where it stands. Required when there are lines."""
+    units: Annotated[list[CommittedUnits], Field(min_length=1, max_length=200)]
+    """Its units, in groups."""
+    bidding: SpotBidding
+    """How it bids in the spot market."""
+    offered_share: Share = 0.75
+    """The share of its committed capacity that it offers in the premium auction."""
+    premium_blocks: Annotated[int, *whole(1, 100)] = 5
+    """How many equal blocks that offer has."""
+
+
+class ContractConsumer(InputModel):
+    """A load, part of which is under contract."""
+
+    name: Name
+    """Unique among the consumers."""
+    bus: Name | None = None
+    """Where it stands. Required when there are lines."""
+    load_mw: NonNegativeVarying
+    """Its load in each pattern, or one number for all."""
+    contract_share: Share = 0.75
+    """The share of that load under contract."""
+    compensation: Positive
+    """What it is paid per MWh of contracted load shed. Its premium is in proportion."""
+    interruption_cost: NonNegative | None = None
+    """What a MWh of contracted load shed costs it. Without it, `compensation`."""
+    other_interruption_cost: NonNegative = 0.0
+    """What a MWh of other load shed costs it."""
+
+
+class ContractPremiumInput(SeededInput):
+    """A system, its load patterns and the terms of the contract."""
+
+    lines: Annotated[list[Line], Field(max_length=5000), UniqueNames] = []
+    """The network. With no lines, everyone is at one bus with one price."""
+    base_mva: Annotated[float, Field(strict=True, ge=0.001, le=1e5)] = 100.0
+    """The base of the per-unit reactances. It matters only with phase shifters."""
+    patterns: Annotated[list[LoadPattern], Field(min_length=1, max_length=100), UniqueNames]
+    """The load patterns that make up the contract's term."""
+    generators: Annotated[
+        list[ContractGenerator], Field(min_length=1, max_length=1000), UniqueNames
+    ]
+    """The sellers."""
+    consumers: Annotated[list[ContractConsumer], Field(min_length=1, max_length=2000), UniqueNames]
+    """The buyers."""
+    strike_price: Number
+    """The most that contracted energy costs, per MWh."""
+    penalty: NonNegative
+    """What a generator pays per MWh of its contract that it cannot supply."""
+    spot_compensation: NonNegative = 0.0
+    """What is paid per MWh of other load shed. Every `compensation` must exceed it."""
+    reserve_multiplier: NonNegative = 2.0
+    """Output above schedule earns this multiple of the spot price, if that is positive."""
+    price_cap: Positive = 10_000.0
+    """The price at which the spot market sheds load."""
+    scenarios: Annotated[int, *whole(1, 10_000_000)] = 5000
+    """How many scenarios to draw in each pattern; with a target, the most."""
+    pilot_scenarios: Annotated[int, *whole(1, 1_000_000)] = 10_000
+    """How many spot markets to draw in each pattern, for the generators' expectations."""
+    target_relative_error: Annotated[float, Field(strict=True, gt=0, le=1)] | None = None
+    """Stop once every premium's standard error is at most this share of it."""
+    availability_gains: Annotated[list[Share], Field(max_length=10)] | None = None
+    """Repeat the study with each circuit's unavailability cut by each of these shares."""
+
+    @property
+    def is_random(self) -> bool:
+        """Whether any bid or outage is a matter of chance."""
+        return (
+            any(0 < line.availability < 1 for line in self.lines)
+            or any(generator.bidding.is_random for generator in self.generators)
+            or any(0 < u.forced_outage_rate < 1 for g in self.generators for u in g.units)
+        )
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        require_length(self._per_pattern(), len(self.patterns), "pattern")
+        if self.lines:
+            require_known_buses(self._buses_named(), buses_of(self.lines))
+        refuse_all(self._faults())
+        return self
+
+    def _per_pattern(self) -> Iterator[tuple[Location, float | list[float] | list[int] | None]]:
+        for index, generator in enumerate(self.generators):
+            for group, units in enumerate(generator.units):
+                yield ("generators", index, "units", group, "committed"), units.committed
+        for index, consumer in enumerate(self.consumers):
+            yield ("consumers", index, "load_mw"), consumer.load_mw
+
+    def _buses_named(self) -> Iterator[tuple[Location, str | None]]:
+        for index, generator in enumerate(self.generators):
+            yield ("generators", index, "bus"), generator.bus
+        for index, consumer in enumerate(self.consumers):
+            yield ("consumers", index, "bus"), consumer.bus
+
+    def _faults(self) -> Iterator[tuple[Location, str]]:
+        too_large = f"Give at most {_MOST_MW:,.0f} MW: is this in kW or W?"
+        for index, line in enumerate(self.lines):
+            if line.reactance < 0:
+                advice = "Give a positive reactance: merge a series capacitor into its line"
+                yield ("lines", index, "reactance"), advice
+        for index, generator in enumerate(self.generators):
+            if installed_mw(generator.units) > _MOST_MW:
+                yield ("generators", index, "units"), too_large
+        for index, consumer in enumerate(self.consumers):
+            if by_period([consumer.load_mw], len(self.patterns)).max() > _MOST_MW:
+                yield ("consumers", index, "load_mw"), too_large
+            if consumer.compensation <= self.spot_compensation:
+                advice = f"Give more than `spot_compensation`, which is {self.spot_compensation:g}"
+                yield ("consumers", index, "compensation"), advice
+        if self.scenarios == 1 and self.is_random:
+            yield ("scenarios",), "Give at least 2: one random scenario has no standard error"

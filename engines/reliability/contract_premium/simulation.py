@@ -1,0 +1,148 @@
+"""Draw a batch of scenarios in one pattern, and measure what an hour of each comes to.
+
+Every figure of the result is linear in the ledger, so it is worked out scenario by scenario. Its
+own spread then gives its standard error, with every covariance in it.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from engines.base.fields import Floats
+from engines.reliability.contract_premium.auction import Award
+from engines.reliability.contract_premium.ledger import Ledger, row_totals, settle
+from engines.reliability.contract_premium.market import Market
+from engines.reliability.contract_premium.redispatch import Operation, Scenarios, redispatch
+from engines.reliability.contract_premium.results import WORLDS
+from engines.reliability.contract_premium.spot import clear_spot, draw_bids
+from engines.reliability.sampling import circuits_in_service, units_in_service
+
+Figures = dict[str, Floats]
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Arrays with a row for each scenario."""
+
+    figures: Figures
+    # Net payments without premiums, in each world in turn: consumers, generators, the operator.
+    payments: Floats
+    misses: Floats
+
+
+@dataclass(frozen=True)
+class _Premiums:
+    """Per hour: each consumer's in each scenario, and each generator's."""
+
+    paid: Floats
+    received: Floats
+
+
+def sample_gains(market: Market, random: np.random.Generator, count: int) -> Floats:
+    """What a MW earns above the strike price at each generator's bus."""
+    price = clear_spot(market, draw_bids(market, random, count)).price
+    above = np.maximum(price - market.given.strike_price, 0) * market.has_price
+    return above[:, market.generator_bus]
+
+
+def simulate(market: Market, award: Award, random: np.random.Generator, count: int) -> Sample:
+    bids = draw_bids(market, random, count)
+    spot = clear_spot(market, bids)
+    scenarios = Scenarios(market, bids, spot, _draw_available_mw(market, random, count))
+    studies = _operations(scenarios, random.random((count, len(market.lines))))
+    operations = next(studies)
+    ledgers = _settle(scenarios, operations, award)
+
+    received = award.premium / market.pattern.hours
+    recovered = received.sum() + ledgers[0].operator_outlay - ledgers[1].operator_outlay
+    insured = (market.contracted_mw * market.compensation).sum()
+    rate = recovered * (market.compensation / insured if insured else 0 * market.compensation)
+    paid = rate * market.contracted_mw
+    premiums = _Premiums(paid, received), _Premiums(0 * paid, 0 * received)
+
+    figures = {
+        "premium_per_mw": rate,
+        "premium": paid,
+        "recovered": row_totals(paid),
+        "cost_change": paid + ledgers[0].consumer_cost - ledgers[1].consumer_cost,
+        "price": spot.price,
+        "congested": 1.0 * spot.congested[:, None],
+        "shedding": 1.0 * operations[0].shed_mw.any(axis=1)[:, None],
+        "neutral_shifters": 1.0 * operations[0].neutral_shifters[:, None],
+    }
+    for world, *state in zip(WORLDS, operations, ledgers, premiums, strict=True):
+        figures |= _under(world, _system(*state) | _parties(*state))
+    missed = [spot.misses, operations[1].misses]
+    for index, improved in enumerate(studies):
+        accounts = _settle(scenarios, improved, award)
+        for world, *state in zip(WORLDS, improved, accounts, premiums, strict=True):
+            figures |= _under(f"{index}/{world}", _system(*state))
+        missed.append(improved[1].misses)
+    payments = [
+        np.hstack([ledger.consumer_cost, -ledger.generator_income, ledger.operator_outlay])
+        for ledger in ledgers
+    ]
+    return Sample(figures, np.hstack(payments), np.max(missed, axis=0))
+
+
+def _draw_available_mw(market: Market, random: np.random.Generator, count: int) -> Floats:
+    groups = [units for fleet in market.fleets for units in fleet]
+    running = units_in_service(
+        random,
+        np.array([units.count for units in groups]),
+        np.array([units.forced_outage_rate for units in groups]),
+        count,
+    )
+    firsts = np.cumsum([0] + [len(fleet) for fleet in market.fleets[:-1]])
+    return np.add.reduceat(running * [units.capacity_mw for units in groups], firsts, axis=1)
+
+
+def _operations(scenarios: Scenarios, draws: Floats) -> Iterator[tuple[Operation, Operation]]:
+    """Both worlds as the network is, then at each gain in availability."""
+    market = scenarios.market
+    unavailability = np.array([1 - line.availability for line in market.lines])
+    circuits = circuits_in_service(draws, market.grid.circuits, unavailability)
+    base = redispatch(scenarios, circuits, np.arange(len(draws)))
+    yield base
+    for gain in market.given.availability_gains or []:
+        improved = circuits_in_service(draws, market.grid.circuits, unavailability * (1 - gain))
+        changed = np.flatnonzero((improved != circuits).any(axis=1))
+        revisions = redispatch(scenarios, improved, changed)
+        yield base[0].revised(changed, revisions[0]), base[1].revised(changed, revisions[1])
+
+
+def _settle(
+    scenarios: Scenarios, operations: tuple[Operation, Operation], award: Award
+) -> tuple[Ledger, Ledger]:
+    return settle(scenarios, operations[0], award.won_mw), settle(scenarios, operations[1], None)
+
+
+def _system(operation: Operation, ledger: Ledger, premiums: _Premiums) -> Figures:
+    net_premium = row_totals(premiums.paid) - premiums.received.sum()
+    return {
+        "eens_mwh": row_totals(operation.shed_mw),
+        "contracted_eens_mwh": row_totals(ledger.contracted_shed_mw),
+        "operator_revenue": net_premium - ledger.operator_outlay,
+    }
+
+
+def _parties(operation: Operation, ledger: Ledger, premiums: _Premiums) -> Figures:
+    cost = ledger.consumer_cost + premiums.paid
+    revenue = ledger.generator_income + premiums.received
+    return {
+        "total_cost": row_totals(cost),
+        "generator_revenue": row_totals(revenue),
+        "consumers/total_cost": cost,
+        "consumers/bills": ledger.bills,
+        "consumers/interruption_cost": ledger.interruption_cost,
+        "consumers/compensation": ledger.compensation,
+        "consumers/eens_mwh": operation.shed_mw,
+        "consumers/contracted_eens_mwh": ledger.contracted_shed_mw,
+        "generators/revenue": revenue,
+        "generators/energy_mwh": operation.output_mw,
+    }
+
+
+def _under(prefix: str, figures: Figures) -> Figures:
+    return {f"{prefix}/{name}": values for name, values in figures.items()}

@@ -1,0 +1,62 @@
+"""How long a study takes, and how it is cut into parts."""
+
+from engines.base.engine import Cost
+from engines.reliability.contract_premium.schema import ContractPremiumInput, LoadPattern
+from engines.reliability.outage_table import table_cost, unit_arrays
+
+_PART_SECONDS = 1.5
+_MOST_PER_PART = 10_000
+
+
+def pilot_size(given: ContractPremiumInput, pattern: LoadPattern) -> int:
+    """Prices are the same in every scenario unless some bid is random."""
+    if pattern.price_forecast is not None:
+        return 0
+    is_random = any(generator.bidding.is_random for generator in given.generators)
+    return given.pilot_scenarios if is_random else 1
+
+
+def pilot_part_size(given: ContractPremiumInput) -> int:
+    return _part_size(_spot_seconds(given))
+
+
+def part_size(given: ContractPremiumInput) -> int:
+    """It ignores `availability_gains`, so that asking for them changes no other figure."""
+    return _part_size(_spot_seconds(given) + _redispatch_seconds(given))
+
+
+def estimate(given: ContractPremiumInput) -> Cost:
+    patterns, gains = len(given.patterns), len(given.availability_gains or [])
+    pilots = sum(pilot_size(given, pattern) for pattern in given.patterns)
+    damaged = min(1, 0.1 + sum(line.circuits * (1 - line.availability) for line in given.lines))
+    scenario = _spot_seconds(given) + _redispatch_seconds(given) * (1 + gains * damaged)
+    tables = sum(table_cost(*unit_arrays(generator.units))[0] for generator in given.generators)
+    blocks = sum(generator.premium_blocks for generator in given.generators)
+    auction = 0.02 + tables + 2e-4 * blocks * (1 + len(given.lines) / 50)
+    parties = len(given.generators) + len(given.consumers)
+    return Cost(
+        seconds=pilots * _spot_seconds(given) + patterns * (auction + given.scenarios * scenario),
+        result_values=400 + 80 * parties + patterns * (20 + 11 * blocks + 8 * len(given.lines)),
+    )
+
+
+def _part_size(seconds_each: float) -> int:
+    return max(1, min(_MOST_PER_PART, int(_PART_SECONDS / seconds_each)))
+
+
+def _spot_seconds(given: ContractPremiumInput) -> float:
+    blocks = sum(generator.bidding.steps for generator in given.generators)
+    return _dispatch_seconds(given, blocks + len(given.consumers))
+
+
+def _redispatch_seconds(given: ContractPremiumInput) -> float:
+    parties = len(given.generators) + len(given.consumers)
+    groups = sum(len(generator.units) for generator in given.generators)
+    return 2 * _dispatch_seconds(given, 2 * parties) + 4e-7 * (groups + parties)
+
+
+def _dispatch_seconds(given: ContractPremiumInput, columns: int) -> float:
+    lines = len(given.lines)
+    if not lines:
+        return 2e-7 * columns
+    return 1e-6 * (columns + 6 * lines) * (1 + lines / 150)

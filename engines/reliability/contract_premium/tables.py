@@ -1,0 +1,181 @@
+"""A contract study as tables and headline figures."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from engines.base.results import Estimate
+from engines.base.tables import Cell, Column, Figure, Table, table_of
+from engines.reliability.contract_premium.results import WORLDS, ContractPremiumResult
+from engines.reliability.contract_premium.schema import ContractPremiumInput
+
+_Rows = Iterable[tuple[Sequence[Cell], Any]]
+
+_WORLD = Column("world")
+_EENS = Column("eens_mwh", "MWh")
+_CONTRACTED_EENS = Column("contracted_eens_mwh", "MWh")
+_SYSTEM = (_EENS, _CONTRACTED_EENS, Column("operator_revenue", "money"))
+_RISK = (Column("value_at_risk", "money/h"), Column("expected_shortfall", "money/h"))
+
+
+def _money(*names: str) -> list[Column]:
+    return [Column(name, "money") for name in names]
+
+
+def tables(_given: ContractPremiumInput, result: ContractPremiumResult) -> list[Table]:
+    return [*_party_tables(result), *_market_tables(result), *_study_tables(result)]
+
+
+def headline(result: ContractPremiumResult) -> list[Figure]:
+    def figure(name: str, label: str, estimate: Estimate, unit: str = "money") -> Figure:
+        return Figure(name, label, estimate.mean, unit, estimate.standard_error)
+
+    insured, bare = result.with_contract, result.without_contract
+    return [
+        figure("premium_total", "Premiums from consumers", result.premium_total),
+        Figure(
+            "supply_premium_total", "Premiums to generators", result.supply_premium_total, "money"
+        ),
+        figure("total_cost_with_contract", "Consumers' cost with contract", insured.total_cost),
+        figure("total_cost_without_contract", "Consumers' cost without", bare.total_cost),
+        figure("eens_mwh", "Energy not supplied", insured.eens_mwh, "MWh"),
+        figure(
+            "contracted_eens_mwh_with_contract",
+            "Contracted energy not supplied, with contract",
+            insured.contracted_eens_mwh,
+            "MWh",
+        ),
+        figure(
+            "contracted_eens_mwh_without_contract",
+            "Contracted energy not supplied, without",
+            bare.contracted_eens_mwh,
+            "MWh",
+        ),
+    ]
+
+
+def _estimates(
+    name: str,
+    title: str,
+    keys: Sequence[Column],
+    rows: _Rows,
+    figures: Sequence[Column],
+    leading: bool = False,
+) -> Table:
+    """Each row is its keys and an item, whose `figures` get a mean and an error column each."""
+    listed = list(rows)
+    columns = list(keys)
+    for figure in figures:
+        columns += [
+            figure,
+            Column(f"{figure.name.removesuffix('_mwh')}_standard_error", figure.unit),
+        ]
+
+    def cells() -> Iterator[list[Cell]]:
+        for key, item in listed:
+            row = list(key)
+            for figure in figures:
+                estimate = getattr(item, figure.name)
+                row += [estimate.mean, estimate.standard_error] if estimate else [None, None]
+            yield row
+
+    return Table(name, title, columns, cells, leading)
+
+
+def _by_world(items: Iterable[Any], *keys: str) -> _Rows:
+    return (
+        ([*(getattr(item, key) for key in keys), world], getattr(item, world))
+        for item in items
+        for world in WORLDS
+    )
+
+
+def _party_tables(result: ContractPremiumResult) -> Iterator[Table]:
+    consumer, generator = Column("consumer"), Column("generator")
+    named = [([item.name], item) for item in result.consumers]
+    premiums = [Column("premium_per_mw", "money/MW"), *_money("premium_total")]
+    yield _estimates("premiums", "Premiums", [consumer], named, premiums, leading=True)
+    yield _estimates(
+        "cost_changes", "What the contract adds to costs", [consumer], named, _money("cost_change")
+    )
+    yield _estimates(
+        "worlds",
+        "Totals, and the operator's hourly risk",
+        [_WORLD],
+        _by_world([result]),
+        [*_money("total_cost", "generator_revenue"), *_SYSTEM, *_RISK],
+    )
+    costs = _money("total_cost", "bills", "interruption_cost", "compensation")
+    yield _estimates(
+        "consumers",
+        "Consumers with and without the contract",
+        [consumer, _WORLD],
+        _by_world(result.consumers, "name"),
+        [*costs, _EENS, _CONTRACTED_EENS, *_RISK],
+    )
+    yield _estimates(
+        "generators",
+        "Generators with and without the contract",
+        [generator, _WORLD],
+        _by_world(result.generators, "name"),
+        [*_money("revenue"), Column("energy_mwh", "MWh"), *_RISK],
+    )
+
+
+def _market_tables(result: ContractPremiumResult) -> Iterator[Table]:
+    pattern, won = Column("pattern"), Column("won_mw", "MW")
+    offers = [(seller.name, bid) for seller in result.generators for bid in seller.bids]
+    yield Table(
+        "awards",
+        "Contracts won",
+        [Column("generator"), pattern, Column("gain_per_mw", "money/MW"), won, *_money("premium")],
+        lambda: ([name, b.pattern, b.gain_per_mw, b.won_mw, b.premium] for name, b in offers),
+    )
+    fields = [
+        *(Column(name, "MW") for name in ("quantity_mw", "cumulative_mw")),
+        Column("shortfall_share"),
+        *(Column(name, "money/MW") for name in ("price", "opportunity_cost", "expected_penalty")),
+    ]
+    yield Table(
+        "bids",
+        "Premium bids",
+        [Column("generator"), pattern, Column("block"), *fields, won],
+        lambda: (
+            [name, bid.pattern, index + 1, *(getattr(block, f.name) for f in fields), won_mw]
+            for name, bid in offers
+            for index, (block, won_mw) in enumerate(zip(bid.blocks, bid.block_won_mw, strict=True))
+        ),
+    )
+    yield _estimates(
+        "patterns",
+        "Load patterns",
+        [pattern, Column("hours", "h"), Column("contracted_mw", "MW"), *_money("supply_premium")],
+        (([p.name, p.hours, p.contracted_mw, p.supply_premium], p) for p in result.patterns),
+        [*_money("recovered"), _EENS, Column("congested_share")],
+    )
+    yield _estimates(
+        "prices",
+        "Mean spot prices",
+        [pattern, Column("bus")],
+        (([p.name, price.bus], price) for p in result.patterns for price in p.mean_prices),
+        [Column("price", "money/MWh")],
+    )
+
+
+def _study_tables(result: ContractPremiumResult) -> Iterator[Table]:
+    if result.availability_gains:
+        yield _estimates(
+            "availability_gains",
+            "With more reliable circuits",
+            [Column("gain"), _WORLD],
+            _by_world(result.availability_gains, "gain"),
+            _SYSTEM,
+        )
+    yield _estimates(
+        "convergence",
+        "Convergence",
+        [Column("scenarios")],
+        (([point.scenarios], point) for point in result.convergence),
+        [*_money("premium_total"), _EENS],
+    )
+    residuals = [Column(name) for name in ("bus_balance", "limits", "flow_law")]
+    yield table_of("residuals", "Worst misses in any dispatch", [result.residuals], *residuals)
