@@ -1,0 +1,1 @@
+"""The Alembic revisions that make the schema. A released one is never edited."""

@@ -1,0 +1,133 @@
+"""Runs as callers see them: made, read, listed, cancelled and removed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+import sqlalchemy as sa
+from sqlalchemy.exc import IntegrityError
+
+from store import lifecycle
+from store.database import Database
+from store.errors import ConflictError, NotFoundError
+from store.paging import Cursor, page
+from store.records import Ending, Idempotency, RunRecord, Status
+from store.tables import idempotency_keys, run_documents, run_labels, runs
+
+
+class KeyTakenError(Exception):
+    """Another request stored a run under this Idempotency-Key first."""
+
+
+@dataclass(frozen=True)
+class RunFilter:
+    engine: str | None = None
+    statuses: Sequence[Status] = ()
+    # Each is a key and its value, or None for any value. All must match.
+    labels: Sequence[tuple[str, str | None]] = ()
+    created_after: datetime | None = None
+    created_before: datetime | None = None
+
+
+def create(
+    database: Database,
+    workspace: str,
+    run: RunRecord,
+    input_json: str,
+    result_json: str | None = None,
+    idempotency: Idempotency | None = None,
+) -> None:
+    """Store a run that is queued, or that was solved already."""
+    with database.transaction() as connection:
+        lifecycle.insert(connection, workspace, run, input_json, result_json)
+        if idempotency:
+            row = {"workspace": workspace, "run_id": run.id, **vars(idempotency)}
+            try:
+                connection.execute(idempotency_keys.insert(), row)
+            except IntegrityError:
+                raise KeyTakenError from None
+
+
+def find_by_key(database: Database, workspace: str, key: str) -> tuple[RunRecord, str] | None:
+    """The run that an Idempotency-Key made, and the hash of its request."""
+    query = (
+        sa.select(runs, idempotency_keys.c.request_hash)
+        .join_from(idempotency_keys, runs)
+        .where(idempotency_keys.c.workspace == workspace, idempotency_keys.c.key == key)
+    )
+    with database.connect() as connection:
+        row = connection.execute(query).mappings().first()
+    return (RunRecord.from_row(row), row["request_hash"]) if row else None
+
+
+def get(database: Database, workspace: str, run_id: str) -> RunRecord:
+    with database.connect() as connection:
+        return _get(connection, workspace, run_id)
+
+
+def input_json(database: Database, workspace: str, run_id: str) -> str:
+    return _document(database, workspace, run_id, run_documents.c.input)
+
+
+def result_json(database: Database, workspace: str, run_id: str) -> str:
+    run = get(database, workspace, run_id)
+    if run.status is not Status.SUCCEEDED:
+        cause = f" ({run.error.code}: {run.error.message})" if run.error else ""
+        raise ConflictError("no_result", f"The run has no result: it is {run.status}{cause}")
+    return _document(database, workspace, run_id, run_documents.c.result)
+
+
+def search(
+    database: Database, workspace: str, wanted: RunFilter, limit: int, after: Cursor | None = None
+) -> tuple[list[RunRecord], Cursor | None]:
+    query = sa.select(runs).where(runs.c.workspace == workspace)
+    if wanted.engine:
+        query = query.where(runs.c.engine == wanted.engine)
+    if wanted.statuses:
+        query = query.where(runs.c.status.in_(wanted.statuses))
+    if wanted.created_after:
+        query = query.where(runs.c.created_at >= wanted.created_after)
+    if wanted.created_before:
+        query = query.where(runs.c.created_at < wanted.created_before)
+    for key, value in wanted.labels:
+        labelled = sa.select(run_labels.c.run_id).filter_by(workspace=workspace, key=key)
+        if value is not None:
+            labelled = labelled.filter_by(value=value)
+        query = query.where(runs.c.id.in_(labelled))
+    with database.connect() as connection:
+        rows, cursor = page(connection, query, limit, after)
+    return [RunRecord.from_row(row) for row in rows], cursor
+
+
+def cancel(database: Database, workspace: str, run_id: str) -> RunRecord:
+    """Stop a run. Its workers find out when they next renew their leases."""
+    with database.transaction() as connection:
+        run = _get(connection, workspace, run_id, lock=True)
+        if run.status in (Status.SUCCEEDED, Status.FAILED):
+            raise ConflictError("already_finished", f"The run has already {run.status}")
+        lifecycle.end(connection, run_id, Ending())
+        return _get(connection, workspace, run_id)
+
+
+def delete(database: Database, workspace: str, run_id: str) -> None:
+    with database.transaction() as connection:
+        run = _get(connection, workspace, run_id, lock=True)
+        if not run.status.is_final:
+            raise ConflictError("not_finished", f"The run is {run.status}: cancel it first")
+        connection.execute(runs.delete().where(runs.c.id == run_id))
+
+
+def _get(connection: sa.Connection, workspace: str, run_id: str, lock: bool = False) -> RunRecord:
+    query = sa.select(runs).filter_by(workspace=workspace, id=run_id)
+    row = connection.execute(query.with_for_update() if lock else query).mappings().first()
+    if row is None:
+        raise NotFoundError(f"There is no run {run_id}")
+    return RunRecord.from_row(row)
+
+
+def _document(database: Database, workspace: str, run_id: str, column: sa.Column[str]) -> str:
+    with database.connect() as connection:
+        text = connection.scalar(sa.select(column).filter_by(workspace=workspace, run_id=run_id))
+    if text is None:
+        raise NotFoundError(f"There is no run {run_id}")
+    return text
