@@ -27,7 +27,7 @@ def _reason_to_move(gain: Floats, mw: Floats, low: Floats, high: Floats) -> Floa
 
     Conjectured profit is concave, so if no small move gains, no move does.
     """
-    rounding = ROUNDING * np.abs(mw)
+    rounding = ROUNDING * np.abs(mw).sum()
     up = np.where(mw < high - rounding, gain, 0.0)
     down = np.where(mw > low + rounding, -gain, 0.0)
     return np.maximum(np.maximum(up, down), 0.0)
@@ -63,7 +63,8 @@ def check_firms(
     gain = price - margin[owner] - (cost + carbon_price * rate + cost_slope * mw)
     cost_size = np.abs(cost) + np.abs(carbon_price * rate) + cost_slope * mw
     level = max(abs(price), abs(demand.intercept), np.max(cost_size[mw > low], initial=0.0))
-    size = np.maximum(level, margin[owner] + cost_size)
+    # A steep cost magnifies the last digits of its share of the firm's output.
+    size = np.maximum(level, margin[owner] + cost_size + 1e-6 * cost_slope * output_mw[owner])
     spent = fixed_cost + (cost + carbon_price * rate + cost_slope * mw / 2) * mw
     turnover = np.bincount(owner, fixed_cost + (abs(price) + cost_size) * mw)
     return worst_of(

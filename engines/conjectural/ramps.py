@@ -50,7 +50,11 @@ class Ramps:
         """Each ramp's MW when together they supply this much, cheapest first."""
         if len(self.start) == 1 or quantity_mw <= 0:
             return np.asarray(np.clip(quantity_mw, 0.0, self.width_mw))
-        return self._meet(quantity_mw, 0.0, 0.0)[1]
+        shares_mw = self._meet(quantity_mw, 0.0, 0.0)[1]
+        # The quantity is a rounded sum of widths: leave no crumb on the next ramp, or off the last.
+        crumb_mw = 1e-14 * quantity_mw
+        topped_up = np.where(shares_mw > self.width_mw - crumb_mw, self.width_mw, shares_mw)
+        return np.where(shares_mw > crumb_mw, topped_up, 0.0)
 
     def _meet(self, base_mw: float, pivot: float, response: float) -> tuple[float, Floats]:
         """Meet a demand of base_mw + response × (pivot − price), which is not 0 at the start."""

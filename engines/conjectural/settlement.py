@@ -31,17 +31,19 @@ def settle_firm(
             FirmResourceResult(
                 name=r.name,
                 output_mw=mw,
-                capacity_rent=(
-                    max(0.0, price - margin - cost_with_carbon(r, carbon_price) - r.cost_slope * mw)
-                    # Under capacity the difference is rounding.
-                    if r.max_mw is not None and math.isclose(mw, r.max_mw)
-                    else 0.0
+                capacity_rent=_rent(
+                    price - margin, cost_with_carbon(r, carbon_price) + r.cost_slope * mw
                 ),
                 emissions=r.emission_rate * mw,
             )
             for r, mw in running
         ],
     )
+
+
+def _rent(firm_cost: float, resource_cost: float) -> float:
+    at_the_margin = math.isclose(firm_cost, resource_cost, abs_tol=1e-9)
+    return 0.0 if at_the_margin else max(0.0, firm_cost - resource_cost)
 
 
 def settle_retailer(retailer: Retailer, purchase_mw: float, price: float) -> RetailerResult:

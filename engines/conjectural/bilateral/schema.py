@@ -1,0 +1,113 @@
+"""The input and result of the bilateral engine."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from engines.base.fields import InputModel, Location, Number, Positive, refuse, refuse_all
+from engines.base.results import EngineResult, ResultModel
+from engines.conjectural.schema import (
+    PRICE_TAKER,
+    FirmResult,
+    Firms,
+    RetailerResult,
+    Retailers,
+    SolvedCurve,
+    limit_resources,
+)
+from engines.conjectural.search.restarts import SearchInput
+
+
+def _low_then_high(pair: list[float]) -> list[float]:
+    if pair[0] > pair[1]:
+        refuse((), f"Give [low, high] in that order: {pair[0]:g} is above {pair[1]:g}")
+    return pair
+
+
+_A_RANGE = Field(min_length=2, max_length=2), AfterValidator(_low_then_high)
+
+
+class CurveBounds(InputModel):
+    """The curves that may be chosen. Each is [low, high]; equal ends fix the figure."""
+
+    demand_intercept: Annotated[list[Number], *_A_RANGE]
+    """In money/MWh."""
+    demand_slope: Annotated[list[Positive], *_A_RANGE]
+    """In money/MWh per MW."""
+    supply_intercept: Annotated[list[Number], *_A_RANGE]
+    """In money/MWh."""
+    supply_slope: Annotated[list[Positive], *_A_RANGE]
+    """In money/MWh per MW."""
+
+
+class BilateralInput(SearchInput):
+    """Firms and retailers that both have market power."""
+
+    firms: Firms
+    """The sellers."""
+    retailers: Retailers
+    """The buyers. None may have `max_mw` or a cv of −1."""
+    carbon_price: Number = 0
+    """Money per tonne emitted."""
+    bounds: CurveBounds
+    """Required, because the optimum usually lies on one."""
+    capacity_rule: Literal["clamp", "interior"] = "clamp"
+    """`clamp` stops a firm at its limit; `interior` rules out curves that push it past one."""
+
+    @model_validator(mode="after")
+    def _searchable(self) -> Self:
+        limit_resources(self.firms, 500)
+        refuse_all(self._faults())
+        return self
+
+    def _faults(self) -> Iterator[tuple[Location, str]]:
+        why = "the search derives the supply slope from purchases that vary inversely with it"
+        for index, retailer in enumerate(self.retailers):
+            if retailer.max_mw is not None:
+                yield ("retailers", index, "max_mw"), f"Leave max_mw out: {why}"
+            if retailer.cv == PRICE_TAKER:
+                yield ("retailers", index, "cv"), f"Give more than -1: {why}"
+        for index, firm in enumerate(self.firms):
+            if self.capacity_rule == "interior" and len(firm.resources) > 1:
+                reason = "Give one resource a firm under capacity_rule 'interior', or use 'clamp'"
+                yield ("firms", index, "resources"), reason
+
+
+class ActiveBound(ResultModel):
+    """A bound on which the answer lies."""
+
+    name: str
+    """A field of `bounds`; under `interior`, also `min_mw` or `max_mw`."""
+    side: Literal["low", "high"]
+    value: float
+    firm: str | None = None
+    """Whose limit it is, for `min_mw` and `max_mw`."""
+
+
+class RestartResult(ResultModel):
+    total_profit: float | None
+    """After its polish; null if it found no curves within the bounds."""
+    generations: int
+    """Generations bred, or polls made."""
+
+
+class BilateralResult(EngineResult):
+    """The curves of greatest total profit, and the trade under them, for one hour."""
+
+    engine: Literal["bilateral"] = "bilateral"
+    price: float
+    quantity_mw: float
+    total_profit: float
+    """Of firms and retailers together."""
+    demand: SolvedCurve
+    supply: SolvedCurve
+    firms: list[FirmResult]
+    retailers: list[RetailerResult]
+    active_bounds: list[ActiveBound]
+    best_profit_by_generation: list[float | None]
+    """Over all restarts, before the polish; null until a candidate fits the bounds."""
+    restarts: list[RestartResult]
+    restart_spread: float | None
+    """The best restart's profit less the worst's, as a share of the larger in size."""
+    seed: int

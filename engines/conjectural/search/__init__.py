@@ -1,0 +1,1 @@
+"""Optimisers over a box, for any problem that can judge a whole population at once."""
