@@ -73,11 +73,14 @@ def misses(grid: Grid, batch: Batch, dispatch: Dispatch) -> Floats:
         [np.abs(flow) - grid.limits_mw(batch.circuits), output - batch.size_mw, -output]
     )
     across = angle[:, grid.from_bus] - angle[:, grid.to_bus] - grid.shift_radians
-    stray = flow - batch.circuits * grid.mw_per_radian * across
+    stiffness = batch.circuits * grid.mw_per_radian
+    # Across a very short line, the rounding of the angles alone is a visible flow.
+    rounding = 1e-14 * np.abs(stiffness) * np.abs(angle).max(axis=1, keepdims=True)
+    stray = np.abs(flow - stiffness * across) - rounding
     scale = np.abs(np.hstack([batch.load_mw, flow])).max(axis=1, initial=1.0, keepdims=True)
     return np.array(
         [
             (miss / scale)[dispatch.solved].max(initial=0.0)
-            for miss in (np.abs(imbalance), excess, np.abs(stray))
+            for miss in (np.abs(imbalance), excess, stray)
         ]
     )

@@ -25,7 +25,6 @@ def _by_merit_order(grid: Grid, batch: Batch) -> Dispatch:
     """Fill each island from its cheapest columns, which is optimal if no line is overloaded."""
     scenarios = np.arange(len(batch))[:, None]
     output, price = np.zeros(batch.size_mw.shape), np.zeros(batch.load_mw.shape)
-    balanced = np.ones(len(batch), np.bool_)
     for island in range(len(grid.references)):
         buses = grid.island == island
         load = batch.load_mw[:, buses].sum(axis=1, keepdims=True)
@@ -38,8 +37,10 @@ def _by_merit_order(grid: Grid, batch: Batch) -> Dispatch:
             output[scenarios, order] = np.clip(load - before, 0, size)
             marginal = (through[:, :-1] < load - _ROUNDING_MW).sum(axis=1, keepdims=True)
             price[:, buses] = batch.costs[0][scenarios, order[scenarios, marginal]]
-        unmet = output[:, columns].sum(axis=1) - load[:, 0]
-        balanced &= np.abs(unmet) <= _ROUNDING_MW + 1e-13 * np.abs(load[:, 0])
-    flow, angle = grid.power_flow(grid.by_bus(output, batch.column_bus) - batch.load_mw)
+    injection = grid.by_bus(output, batch.column_bus) - batch.load_mw
+    flow, angle = grid.power_flow(injection)
+    # A bus is out of balance if its island is short, or if the power flow lost precision.
+    slack = _ROUNDING_MW + 1e-12 * np.abs(batch.load_mw).sum(axis=1, keepdims=True)
+    balanced = (np.abs(flow @ grid.incidence - injection) <= slack).all(axis=1)
     fits = (np.abs(flow) <= grid.limits_mw(grid.circuits) + _ROUNDING_MW).all(axis=1)
     return Dispatch(balanced & fits, output, price, flow, angle)

@@ -155,19 +155,24 @@ class _Stack:
         self.highs.changeColsCost(count, self.variables, costs.ravel())
         self.highs.changeColsBounds(count, self.variables, lower.ravel(), upper.ravel())
         self.highs.run()
-        return self.highs.getModelStatus() == _Status.kOptimal
+        status = self.highs.getModelStatus()
+        if status == _Status.kUnknown:
+            # With a vast price cap HiGHS doubts its objective value, which is never used here.
+            info = self.highs.getInfo()
+            return info.num_primal_infeasibilities == info.num_dual_infeasibilities == 0
+        return status == _Status.kOptimal
 
     def _is_unique(self, lower: Floats, upper: Floats) -> bool:
         """Whether every variable outside the basis is fixed, which leaves nothing to choose."""
         movable = (lower < upper).ravel()
-        basic = np.asarray(self.highs.getBasicVariables()[1])
+        basic = np.asarray(self.highs.getBasicVariables()[1])  # type: ignore[attr-defined]
         movable[basic[basic >= 0]] = False
         return not movable.any()
 
 
 def _empty_model(matrix: sparse.csc_array) -> highspy.Highs:
     """The rows `matrix` × variables = 0, with costs and bounds still to be set."""
-    highs = highspy.Highs()
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
     for option, value in _OPTIONS.items():
         highs.setOptionValue(option, value)
     rows, width = matrix.shape

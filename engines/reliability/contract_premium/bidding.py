@@ -100,7 +100,7 @@ class SpotBidding(InputModel):
             for slope in (self.m1, self.m2)
         )
         midpoints = (np.arange(self.steps) + 0.5) / self.steps
-        return (
+        return np.asarray(
             self.base_price
             + np.outer(np.maximum(gentle, 0), np.minimum(midpoints, self.knee))
             + np.outer(np.maximum(steep, 0), np.maximum(midpoints - self.knee, 0))

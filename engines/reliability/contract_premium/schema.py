@@ -30,6 +30,9 @@ from engines.reliability.units import UnitGroup
 
 # Beyond this, a float no longer resolves the 1e-4 MW by which prices are made unique.
 _MOST_MW = 1e7
+_LEAST_CAPACITY_MW = 1e-3
+# A histogram is kept for each party in each pattern.
+_MOST_PARTY_PATTERNS = 10_000
 
 
 class LoadPattern(InputModel):
@@ -108,7 +111,7 @@ class ContractConsumer(InputModel):
 class ContractPremiumInput(SeededInput):
     """A system, its load patterns and the terms of the contract."""
 
-    lines: Annotated[list[Line], Field(max_length=5000), UniqueNames] = []
+    lines: Annotated[list[Line], Field(max_length=5000), UniqueNames] = Field(default=[])
     """The network. With no lines, everyone is at one bus with one price."""
     base_mva: Annotated[float, Field(strict=True, ge=0.001, le=1e5)] = 100.0
     """The base of the per-unit reactances. It matters only with phase shifters."""
@@ -153,7 +156,11 @@ class ContractPremiumInput(SeededInput):
         require_length(self._per_pattern(), len(self.patterns), "pattern")
         if self.lines:
             require_known_buses(self._buses_named(), buses_of(self.lines))
-        refuse_all(self._faults())
+        refuse_all([*self._line_faults(), *self._faults()])
+        parties = len(self.generators) + len(self.consumers)
+        if parties * len(self.patterns) > _MOST_PARTY_PATTERNS:
+            most = _MOST_PARTY_PATTERNS // parties
+            refuse(("patterns",), f"Give at most {most} for {parties} generators and consumers")
         return self
 
     def _per_pattern(self) -> Iterator[tuple[Location, float | list[float] | list[int] | None]]:
@@ -169,12 +176,18 @@ class ContractPremiumInput(SeededInput):
         for index, consumer in enumerate(self.consumers):
             yield ("consumers", index, "bus"), consumer.bus
 
-    def _faults(self) -> Iterator[tuple[Location, str]]:
-        too_large = f"Give at most {_MOST_MW:,.0f} MW: is this in kW or W?"
+    def _line_faults(self) -> Iterator[tuple[Location, str]]:
         for index, line in enumerate(self.lines):
             if line.reactance < 0:
                 advice = "Give a positive reactance: merge a series capacitor into its line"
                 yield ("lines", index, "reactance"), advice
+            # The price behind a line that carries nothing can be any number.
+            if line.capacity_mw is not None and line.capacity_mw < _LEAST_CAPACITY_MW:
+                advice = f"Give at least {_LEAST_CAPACITY_MW:g} MW, or leave it out for no limit"
+                yield ("lines", index, "capacity_mw"), advice
+
+    def _faults(self) -> Iterator[tuple[Location, str]]:
+        too_large = f"Give at most {_MOST_MW:,.0f} MW: is this in kW or W?"
         for index, generator in enumerate(self.generators):
             if installed_mw(generator.units) > _MOST_MW:
                 yield ("generators", index, "units"), too_large

@@ -68,15 +68,16 @@ def simulate(market: Market, award: Award, random: np.random.Generator, count: i
         "cost_change": paid + ledgers[0].consumer_cost - ledgers[1].consumer_cost,
         "price": spot.price,
         "congested": 1.0 * spot.congested[:, None],
-        "shedding": 1.0 * operations[0].shed_mw.any(axis=1)[:, None],
+        "shedding": 1.0 * (row_totals(operations[0].shed_mw) > 0),
         "neutral_shifters": 1.0 * operations[0].neutral_shifters[:, None],
     }
-    for world, *state in zip(WORLDS, operations, ledgers, premiums, strict=True):
+    for world, state in zip(WORLDS, zip(operations, ledgers, premiums, strict=True), strict=True):
         figures |= _under(world, _system(*state) | _parties(*state))
     missed = [spot.misses, operations[1].misses]
     for index, improved in enumerate(studies):
         accounts = _settle(scenarios, improved, award)
-        for world, *state in zip(WORLDS, improved, accounts, premiums, strict=True):
+        states = zip(improved, accounts, premiums, strict=True)
+        for world, state in zip(WORLDS, states, strict=True):
             figures |= _under(f"{index}/{world}", _system(*state))
         missed.append(improved[1].misses)
     payments = [

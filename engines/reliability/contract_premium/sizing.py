@@ -6,6 +6,8 @@ from engines.reliability.outage_table import table_cost, unit_arrays
 
 _PART_SECONDS = 1.5
 _MOST_PER_PART = 10_000
+# Scenarios times columns, which bounds the memory of a part.
+_MOST_CELLS = 1_000_000
 
 
 def pilot_size(given: ContractPremiumInput, pattern: LoadPattern) -> int:
@@ -17,12 +19,12 @@ def pilot_size(given: ContractPremiumInput, pattern: LoadPattern) -> int:
 
 
 def pilot_part_size(given: ContractPremiumInput) -> int:
-    return _part_size(_spot_seconds(given))
+    return _part_size(given, _spot_seconds(given))
 
 
 def part_size(given: ContractPremiumInput) -> int:
     """It ignores `availability_gains`, so that asking for them changes no other figure."""
-    return _part_size(_spot_seconds(given) + _redispatch_seconds(given))
+    return _part_size(given, _spot_seconds(given) + _redispatch_seconds(given))
 
 
 def estimate(given: ContractPremiumInput) -> Cost:
@@ -40,8 +42,10 @@ def estimate(given: ContractPremiumInput) -> Cost:
     )
 
 
-def _part_size(seconds_each: float) -> int:
-    return max(1, min(_MOST_PER_PART, int(_PART_SECONDS / seconds_each)))
+def _part_size(given: ContractPremiumInput, seconds_each: float) -> int:
+    columns = 2 * len(given.consumers)
+    columns += sum(generator.bidding.steps + len(generator.units) for generator in given.generators)
+    return max(1, min(_MOST_PER_PART, _MOST_CELLS // columns, int(_PART_SECONDS / seconds_each)))
 
 
 def _spot_seconds(given: ContractPremiumInput) -> float:
@@ -58,5 +62,5 @@ def _redispatch_seconds(given: ContractPremiumInput) -> float:
 def _dispatch_seconds(given: ContractPremiumInput, columns: int) -> float:
     lines = len(given.lines)
     if not lines:
-        return 2e-7 * columns
+        return 3e-7 * columns
     return 1e-6 * (columns + 6 * lines) * (1 + lines / 150)

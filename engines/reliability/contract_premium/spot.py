@@ -60,7 +60,7 @@ def clear_spot(market: Market, bids: Bids) -> Spot:
     return Spot(
         schedule_mw=np.add.reduceat(blocks_mw, steps.cumsum() - steps, axis=1),
         price=np.where(market.has_price, price, 0.0),
-        congested=(room_mw < _FULL_LINE_MW).any(axis=1),
+        congested=np.asarray((room_mw < _FULL_LINE_MW).any(axis=1)),
         misses=misses(grid, batch, cleared),
     )
 

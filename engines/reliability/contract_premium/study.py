@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from engines.base.fields import Floats
+from engines.base.fields import ROUNDING, Floats
 from engines.base.stages import Message, Plan, Stages
 from engines.reliability.contract_premium import sizing
 from engines.reliability.contract_premium.auction import Auction, hold_auction, require_deliverable
@@ -44,15 +44,15 @@ class Finding(Message):
 class Study(Message):
     """What is known so far, by pattern."""
 
-    gains: dict[int, Moments] = {}
-    auctions: dict[int, Auction] = {}
-    tallies: dict[int, Tally] = {}
+    gains: dict[int, Moments]
+    auctions: dict[int, Auction]
+    tallies: dict[int, Tally]
 
 
 def plan(given: ContractPremiumInput) -> Plan[Study, Task]:
     for market in markets(given):
         require_deliverable(market)
-    return _next_round(given, Study())
+    return _next_round(given, Study(gains={}, auctions={}, tallies={}))
 
 
 def compute(given: ContractPremiumInput, study: Study, task: Task) -> Finding:
@@ -124,7 +124,7 @@ def _wanted(given: ContractPremiumInput, tallies: list[Tally], hours: list[float
     if drawn < _FIRST_LOOK:
         return min(_FIRST_LOOK, given.scenarios)
     error = relative_error(tallies, hours)
-    if error == 0 and given.is_random and any(m.contracted_mw.any() for m in markets(given)):
+    if error < ROUNDING and given.is_random and any(m.contracted_mw.any() for m in markets(given)):
         # No spread yet may only mean that a rare outage has not been drawn.
         return min(4 * drawn, given.scenarios)
     if error <= target:
