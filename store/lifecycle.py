@@ -1,25 +1,12 @@
 """The two ends of a run's life. Each is part of its caller's transaction."""
 
-from enum import StrEnum
 from typing import Any
 
 import sqlalchemy as sa
 
 from store.records import UNFINISHED, Ending, RunRecord, Status, now
 from store.tables import run_documents, run_labels, runs, steps
-
-
-class StepKind(StrEnum):
-    PLAN = "plan"
-    PART = "part"
-    COMBINE = "combine"
-
-
-class StepState(StrEnum):
-    BLOCKED = "blocked"
-    READY = "ready"
-    LEASED = "leased"
-    DONE = "done"
+from store.work import StepKind, StepState
 
 
 def step_row(

@@ -3,7 +3,7 @@
 Every transaction that touches both locks the run first and then its steps, so none deadlock.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -12,9 +12,9 @@ import sqlalchemy as sa
 
 from store import lifecycle
 from store.database import Database
-from store.lifecycle import StepKind, StepState
 from store.records import Ending, Status, new_id, now
 from store.tables import run_documents, runs, steps
+from store.work import Job, Report, Round, StepKind, StepState
 
 MOST_ATTEMPTS = 3
 
@@ -28,35 +28,6 @@ class Claim:
     run_id: str
     number: int
     token: str
-
-
-@dataclass(frozen=True)
-class Job:
-    """All that a compute process needs for one step, as JSON text."""
-
-    engine: str
-    kind: StepKind
-    input: str
-    shared: str = ""
-    part: str = ""
-    outcomes: Sequence[str] = ()
-
-
-@dataclass(frozen=True)
-class Round:
-    """The parts that a run goes on with."""
-
-    shared: str
-    parts: Sequence[str]
-    progress: float
-
-
-@dataclass(frozen=True)
-class PartOutcome:
-    outcome: str
-
-
-Report = Ending | Round | PartOutcome
 
 
 def claim(database: Database, versions: Mapping[str, int], lease_seconds: float) -> Claim | None:

@@ -1,0 +1,1 @@
+"""Takes a stored run to its end."""

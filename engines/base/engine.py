@@ -25,6 +25,17 @@ class Example(BaseModel):
     assumptions: list[str]
     input: dict[str, Any]
 
+    def request(self, engine: str) -> dict[str, Any]:
+        """The body of a run. Its description carries the source and the assumptions along."""
+        assumed = " ".join(self.assumptions) or "None."
+        description = f"Source: {self.source}\nAssumptions: {assumed}"
+        return {
+            "engine": engine,
+            "name": self.title,
+            "description": description,
+            "input": self.input,
+        }
+
 
 @dataclass(frozen=True)
 class Cost:

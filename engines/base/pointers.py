@@ -21,6 +21,7 @@ _MESSAGES = {
     "model_type": "Give a JSON object",
     "model_attributes_type": "Give a JSON object",
     "dict_type": "Give a JSON object",
+    "extra_forbidden": "Unknown name: remove it, or check its spelling",
 }
 
 
@@ -46,13 +47,15 @@ class InvalidInputError(ValueError):
     def of(cls, error: ValidationError, document: Any, prefix: str = "") -> "InvalidInputError":
         """The faults of `document`, which stands at `prefix` in the request."""
         return cls(
-            Fault(pointer=prefix + _locate(details, document), message=_explain(details))
+            Fault(pointer=prefix + _locate(details, document), message=explain(details))
             for details in error.errors(include_url=False)[:_MOST_FAULTS]
         )
 
 
 def pointer_to(*steps: str | int) -> str:
-    return "".join("/" + str(step).replace("~", "~0").replace("/", "~1") for step in steps)
+    pointer = "".join("/" + str(step).replace("~", "~0").replace("/", "~1") for step in steps)
+    # JSON can spell half of a surrogate pair, which no response could hold.
+    return pointer.encode(errors="backslashreplace").decode()
 
 
 def _locate(details: ErrorDetails, node: Any) -> str:
@@ -70,7 +73,7 @@ def _locate(details: ErrorDetails, node: Any) -> str:
     return pointer_to(*steps)
 
 
-def _explain(details: ErrorDetails) -> str:
+def explain(details: ErrorDetails) -> str:
     kind = details["type"]
     if kind in _COMPARISONS:
         key, words = _COMPARISONS[kind]

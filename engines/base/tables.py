@@ -71,3 +71,16 @@ def period_axis(
     if stamps is None:
         return [Column("period")], [(period,) for period in range(1, periods + 1)]
     return [Column("period"), Column("start")], list(enumerate(stamps, 1))
+
+
+def readable(number: float | None) -> str:
+    """A figure for a person: thousands grouped, and no more digits than mean something."""
+    if number is None:
+        return "–"
+    if isinstance(number, bool):
+        return "yes" if number else "no"
+    if isinstance(number, int) or abs(number) >= 10_000:
+        return f"{number:,.0f}"
+    if abs(number) < 1e-9:
+        return "0"
+    return f"{number:,.2f}" if abs(number) >= 1 else f"{number:.3g}"

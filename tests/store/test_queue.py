@@ -3,8 +3,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from store import queue, runs
-from store.queue import PartOutcome, Round
 from store.records import Ending
+from store.work import PartOutcome, Round
 from tests.support.stored import queued_run, read
 
 VERSIONS = {"pool": 1}

@@ -1,0 +1,50 @@
+"""Small requests, and a caller's usual moves."""
+
+import copy
+import json
+
+from engines.catalog import ENGINES
+
+WAIT = {"Prefer": "wait=300"}
+
+
+def example(engine, name, **changes):
+    request = copy.deepcopy(ENGINES[engine].examples[name].request(engine))
+    request["input"].update(changes)
+    return request
+
+
+def quick_pool(**fields):
+    """150 MW from two generators: the price is 50 and the revenue 7,500."""
+    generators = [
+        {"name": "Coal", "capacity_mw": 100, "price": 30},
+        {"name": "Gas", "capacity_mw": 100, "price": 50},
+    ]
+    given = {"generators": generators, "demand_mw": [150], "designs": ["pool"]}
+    return {"engine": "pool", "input": given, **fields}
+
+
+def short_search(**changes):
+    """Queued, in several parts, and over in a moment."""
+    genetic = {"population": 40, "generations": 20}
+    return example("bilateral", "kan_table_5_21", **{"genetic": genetic, "seed": 1, **changes})
+
+
+def endless_study():
+    """Far too long to finish in a test."""
+    return example("contract_premium", "four_buses", scenarios=10_000_000)
+
+
+def post(client, request, headers=None):
+    """Unlike httpx's `json=`, this can send NaN."""
+    return client.post("/v1/runs", content=json.dumps(request), headers=headers)
+
+
+def finished(client, run):
+    return client.get(run["links"]["self"], headers=WAIT).raise_for_status().json()
+
+
+def result_of(client, request):
+    run = post(client, request, WAIT).raise_for_status().json()
+    assert run["status"] == "succeeded", run["error"]
+    return run["result"]

@@ -1,0 +1,156 @@
+"""Claim, compute, commit: the one path that every queued run takes, embedded or on Celery."""
+
+import threading
+import time
+from collections.abc import Callable
+from queue import LifoQueue
+from typing import TypeVar
+
+import structlog
+
+from engines.catalog import ENGINES
+from store import queue
+from store.database import Database
+from store.errors import StoreUnavailableError
+from store.queue import Claim
+from store.records import Ending
+from store.work import Job, Report, Round
+from workers import jobs
+from workers.process import ComputeProcess, ProcessDiedError
+from workers.settings import WorkerSettings
+
+log = structlog.get_logger(__name__)
+
+T = TypeVar("T")
+
+
+class _LeaseGoneError(Exception):
+    pass
+
+
+class _StoppingError(Exception):
+    pass
+
+
+class _OutOfTimeError(Exception):
+    pass
+
+
+class Executor:
+    """Owns the compute processes. Each thread that calls `drain` drives one of them."""
+
+    def __init__(
+        self,
+        database: Database,
+        settings: WorkerSettings,
+        wake: Callable[[], None],
+        perform: Callable[[Job], Report] = jobs.perform,
+    ) -> None:
+        self._database = database
+        self._settings = settings
+        self._wake = wake
+        self._versions = {name: engine.version for name, engine in ENGINES.items()}
+        self.stopping = threading.Event()
+        self._idle: LifoQueue[ComputeProcess] = LifoQueue()
+        for _ in range(settings.workers):
+            self._idle.put(ComputeProcess(settings.log_level, perform))
+
+    def drain(self) -> None:
+        """Take steps until none is ready."""
+        process = self._idle.get()
+        try:
+            held = None
+            while held := held or self._claim():
+                with structlog.contextvars.bound_contextvars(run_id=held.run_id, step=held.number):
+                    held = self._take(process, held)
+        except StoreUnavailableError as error:
+            # Whatever was held comes back through the sweeper.
+            log.warning("store_unavailable", cause=str(error))
+        finally:
+            self._idle.put(process)
+
+    def close(self) -> None:
+        """Hand back whatever is being computed, and end the processes."""
+        self.stopping.set()
+        processes = [self._idle.get() for _ in range(self._settings.workers)]
+        for process in processes:
+            process.close()
+            self._idle.put(process)
+
+    def _claim(self) -> Claim | None:
+        if self.stopping.is_set():
+            return None
+        return queue.claim(self._database, self._versions, self._settings.lease_seconds)
+
+    def _take(self, process: ComputeProcess, held: Claim) -> Claim | None:
+        """See one step through. Returns the next, if committing this one handed it over."""
+        begun = self._persist(lambda: queue.begin(self._database, held, self._versions))
+        if begun is None:
+            return None
+        job, seconds_used = begun
+        started = time.monotonic()
+        try:
+            watch = self._watch(held, started + self._settings.time_limit_seconds - seconds_used)
+            watch()
+            report = process.run(held.run_id, job, watch)
+        except _OutOfTimeError:
+            limit = self._settings.time_limit_seconds
+            report = Ending.failure(
+                "time_limit",
+                f"The run used more than {limit:g} s of computing (GRIDCLEAR_TIME_LIMIT_SECONDS)",
+            )
+        except _LeaseGoneError:
+            log.info("step_dropped")
+            return None
+        except _StoppingError:
+            queue.hand_back(self._database, held)
+            log.info("step_handed_back")
+            self._wake()
+            return None
+        except ProcessDiedError as error:
+            cause = str(error)
+            log.warning("compute_process_died", cause=cause)
+            self._persist(lambda: queue.lose(self._database, held, cause))
+            return None
+        return self._commit(held, job, report, time.monotonic() - started)
+
+    def _commit(self, held: Claim, job: Job, report: Report, seconds: float) -> Claim | None:
+        lease = self._settings.lease_seconds
+        handed = self._persist(lambda: queue.commit(self._database, held, report, seconds, lease))
+        status = {"status": report.status} if isinstance(report, Ending) else {}
+        log.info("step_done", engine=job.engine, kind=job.kind, seconds=round(seconds, 3), **status)
+        if isinstance(report, Round):
+            self._wake()
+        return handed
+
+    def _watch(self, held: Claim, deadline: float) -> Callable[[], None]:
+        """What to do while a step is computed: keep its lease, and stop it when it should stop."""
+        renewed = time.monotonic()
+
+        def watch() -> None:
+            nonlocal renewed
+            if self.stopping.is_set():
+                raise _StoppingError
+            if time.monotonic() > deadline:
+                raise _OutOfTimeError
+            if time.monotonic() - renewed < self._settings.heartbeat_seconds:
+                return
+            try:
+                if not queue.renew(self._database, held, self._settings.lease_seconds):
+                    raise _LeaseGoneError
+            except StoreUnavailableError as error:
+                # The work may still count: a commit needs only that no one else has taken it.
+                log.warning("lease_not_renewed", cause=str(error))
+            renewed = time.monotonic()
+
+        return watch
+
+    def _persist(self, call: Callable[[], T]) -> T:
+        """Wait out a store that is down. Each of these calls is safe to repeat."""
+        while True:
+            try:
+                return call()
+            except StoreUnavailableError as error:
+                log.warning("store_unavailable", cause=str(error))
+                if self.stopping.wait(self._settings.heartbeat_seconds):
+                    raise

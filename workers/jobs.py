@@ -1,0 +1,65 @@
+"""Performs one step of a run: an engine's stages, between the store's JSON and its models."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import structlog
+from pydantic import BaseModel
+
+from engines.base.engine import AnyEngine
+from engines.base.errors import EngineError
+from engines.base.stages import Plan
+from engines.catalog import ENGINES
+from store.records import Ending, ErrorCode
+from store.work import Job, PartOutcome, Report, Round, StepKind
+
+log = structlog.get_logger(__name__)
+
+ReportT = TypeVar("ReportT", bound=Report)
+
+
+def perform(job: Job) -> Report:
+    return _reporting_failure(lambda: _perform(job))
+
+
+def solve_at_once(engine: AnyEngine, given: BaseModel) -> Ending:
+    return _reporting_failure(lambda: Ending(engine.solve(given).model_dump_json()))
+
+
+def _reporting_failure(work: Callable[[], ReportT]) -> ReportT | Ending:
+    try:
+        return work()
+    except EngineError as error:
+        return Ending.failure(cast(ErrorCode, error.code), str(error))
+    except Exception as error:
+        log.exception("engine_crashed")
+        return Ending.failure(
+            "internal",
+            f"The engine stopped on a fault of its own ({type(error).__name__}). "
+            "The service's log has the details under this run's id",
+        )
+
+
+def _perform(job: Job) -> Report:
+    engine = ENGINES[job.engine]
+    stages = engine.stages
+    given = engine.input_model.model_validate_json(job.input)
+    if job.kind is StepKind.PLAN:
+        return _advance(engine, given, stages.plan(given))
+    shared = stages.shared_model.model_validate_json(job.shared)
+    if job.kind is StepKind.PART:
+        part = stages.part_model.model_validate_json(job.part)
+        return PartOutcome(stages.compute(given, shared, part).model_dump_json())
+    outcomes = [stages.outcome_model.model_validate_json(outcome) for outcome in job.outcomes]
+    return _advance(engine, given, stages.combine(given, shared, outcomes))
+
+
+def _advance(engine: AnyEngine, given: BaseModel, reached: Any) -> Ending | Round:
+    """Go on in place for as long as there is nothing to share with other workers."""
+    while isinstance(reached, Plan):
+        if len(reached.parts) > 1:
+            parts = [part.model_dump_json() for part in reached.parts]
+            return Round(reached.shared.model_dump_json(), parts, reached.progress)
+        outcomes = [engine.stages.compute(given, reached.shared, part) for part in reached.parts]
+        reached = engine.stages.combine(given, reached.shared, outcomes)
+    return Ending(engine.certify(given, reached).model_dump_json())

@@ -1,0 +1,104 @@
+"""A spawned process that computes. It never touches the store, so it can be killed at any time."""
+
+import atexit
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable
+from multiprocessing.connection import Connection, wait
+from typing import Any
+
+import structlog
+
+from store.work import Job, Report
+from workers import jobs, logs
+
+# A process forked after a threaded HiGHS solve hangs.
+_CONTEXT = multiprocessing.get_context("spawn")
+_POLL_SECONDS = 0.1
+
+
+class ProcessDiedError(Exception):
+    """The process ended in the middle of a job. The message says how."""
+
+
+class ComputeProcess:
+    """It is replaced whenever it has died or been killed."""
+
+    def __init__(self, log_level: str, perform: Callable[[Job], Report] = jobs.perform) -> None:
+        self._arguments = (log_level, perform)
+        self._has_loaded = False
+        self._start()
+        # It ignores SIGTERM, so multiprocessing's own clean-up would wait for ever.
+        atexit.register(self.close)
+
+    def run(self, run_id: str, job: Job, while_waiting: Callable[[], None]) -> Report:
+        """Compute the job. If `while_waiting` raises, the job is stopped and the core freed."""
+        if not self._process.is_alive():
+            self._replace()
+        try:
+            if not self._has_loaded:
+                self._has_loaded = self._receive(while_waiting)
+            self._pipe.send((run_id, job))
+            report: Report = self._receive(while_waiting)
+        except (EOFError, OSError):
+            self._process.join(1)
+            code = self._process.exitcode or 0
+            self._replace()
+            how = f"was killed by signal {-code}" if code < 0 else f"exited with code {code}"
+            raise ProcessDiedError(f"its process {how}") from None
+        except BaseException:
+            self._process.kill()
+            self._process.join()
+            raise
+        return report
+
+    def close(self) -> None:
+        atexit.unregister(self.close)
+        self._end()
+
+    def _receive(self, while_waiting: Callable[[], None]) -> Any:
+        while not self._pipe.poll(_POLL_SECONDS):
+            while_waiting()
+        return self._pipe.recv()
+
+    def _start(self) -> None:
+        self._pipe, theirs = _CONTEXT.Pipe()
+        self._process = _CONTEXT.Process(
+            target=_serve, args=(theirs, *self._arguments), name="gridclear-compute", daemon=True
+        )
+        self._process.start()
+        self._has_loaded = False
+        theirs.close()
+
+    def _end(self) -> None:
+        self._process.kill()
+        self._process.join()
+        self._pipe.close()
+
+    def _replace(self) -> None:
+        self._end()
+        self._start()
+
+
+def _serve(pipe: Connection, log_level: str, perform: Callable[[Job], Report]) -> None:
+    # A signal to the whole process group is for the parent, which hands the work back.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    logs.configure(log_level)
+    try:
+        pipe.send(True)
+        while True:
+            run_id, job = pipe.recv()
+            with structlog.contextvars.bound_contextvars(run_id=run_id):
+                pipe.send(perform(job))
+    except (EOFError, OSError):
+        return
+
+
+def _exit_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        wait([parent.sentinel])
+        os._exit(1)
