@@ -1,0 +1,1 @@
+"""The HTTP service. Routes are thin: parse, call, respond."""

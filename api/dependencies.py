@@ -1,0 +1,93 @@
+"""What routes ask for: the service, the caller's workspace, the body and the headers."""
+
+import re
+from dataclasses import dataclass
+from typing import Annotated
+
+from fastapi import Depends, Header, Path, Request
+
+from api.problems import ProblemError
+from api.settings import ApiSettings
+from store.errors import NotFoundError
+from store.tables import DEFAULT_WORKSPACE
+from workers.service import Service
+
+
+async def _service(request: Request) -> Service:
+    service: Service = request.state.service
+    return service
+
+
+def settings_of(request: Request) -> ApiSettings:
+    settings: ApiSettings = request.app.state.settings
+    return settings
+
+
+async def _workspace() -> str:
+    return DEFAULT_WORKSPACE
+
+
+async def _body(request: Request) -> bytes:
+    limit = settings_of(request).max_body_bytes
+    body = bytearray()
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > limit:
+            raise ProblemError(
+                413,
+                "body_too_large",
+                f"The body is over {limit:,} bytes (GRIDCLEAR_MAX_BODY_BYTES)",
+            )
+    return bytes(body)
+
+
+async def _id(id: Annotated[str, Path()]) -> str:
+    if not re.fullmatch(r"[0-9a-f-]{36}", id):
+        raise NotFoundError("There is nothing with this id")
+    return id
+
+
+@dataclass(frozen=True)
+class Preferences:
+    wait_seconds: float
+    respond_async: bool
+
+
+async def _preferences(
+    request: Request,
+    prefer: Annotated[
+        list[str] | None,
+        Header(
+            alias="Prefer",
+            description="`wait=N` waits up to N seconds for the end. "
+            "`respond-async` queues even a quick run.",
+        ),
+    ] = None,
+) -> Preferences:
+    """RFC 7240: a preference that is not understood is ignored, and the first of a name counts."""
+    given: dict[str, str] = {}
+    for preference in ",".join(prefer or []).split(","):
+        name, _, value = preference.partition(";")[0].partition("=")
+        given.setdefault(name.strip().lower(), value.strip(' "'))
+    wait = given.get("wait", "")
+    seconds = float(wait) if re.fullmatch(r"[0-9]+(\.[0-9]+)?", wait) else 0
+    return Preferences(
+        min(seconds, settings_of(request).max_wait_seconds), "respond-async" in given
+    )
+
+
+TheService = Annotated[Service, Depends(_service)]
+Workspace = Annotated[str, Depends(_workspace)]
+RawBody = Annotated[bytes, Depends(_body)]
+Id = Annotated[str, Depends(_id)]
+Prefer = Annotated[Preferences, Depends(_preferences)]
+IdempotencyKey = Annotated[
+    str | None,
+    Header(
+        alias="Idempotency-Key",
+        min_length=1,
+        max_length=255,
+        pattern=r"^[ -~]*$",
+        description="Makes a retry safe: the same key and body give back what the first made.",
+    ),
+]

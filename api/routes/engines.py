@@ -1,0 +1,94 @@
+"""The catalog: each engine's schemas and examples."""
+
+from functools import cache
+from typing import Any
+
+from fastapi import APIRouter
+
+from engines.base.engine import AnyEngine
+from engines.base.fields import suggest
+from engines.catalog import ENGINES
+from store.errors import NotFoundError
+from store.records import Record
+
+router = APIRouter(prefix="/v1/engines", tags=["engines"])
+
+
+class ExampleSummary(Record):
+    name: str
+    title: str
+    source: str
+    assumptions: list[str]
+    """The figures that the source does not give."""
+    url: str
+
+
+class EngineSummary(Record):
+    name: str
+    version: int
+    """Raised whenever the same input would give another result."""
+    summary: str
+    always_queued: bool
+    examples: list[ExampleSummary]
+
+
+class EngineDetail(EngineSummary):
+    input_schema: dict[str, Any]
+    result_schema: dict[str, Any]
+
+
+class EngineList(Record):
+    items: list[EngineSummary]
+
+
+@router.get("")
+def list_engines() -> EngineList:
+    return EngineList(items=[_summary(engine) for engine in ENGINES.values()])
+
+
+@router.get("/{name}")
+def get_engine(name: str) -> EngineDetail:
+    """An engine with the JSON schemas of its input and result."""
+    return _detail(_engine(name).name)
+
+
+@router.get("/{name}/examples/{example}")
+def get_example(name: str, example: str) -> dict[str, Any]:
+    """A request that can be posted to /v1/runs unchanged."""
+    engine = _engine(name)
+    if example not in engine.examples:
+        raise NotFoundError(f"No such example. {suggest(example, engine.examples, 'examples')}")
+    return engine.examples[example].request(engine.name)
+
+
+def _engine(name: str) -> AnyEngine:
+    if name not in ENGINES:
+        raise NotFoundError(f"No such engine. {suggest(name, ENGINES, 'engines')}")
+    return ENGINES[name]
+
+
+def _summary(engine: AnyEngine) -> EngineSummary:
+    return EngineSummary(
+        name=engine.name,
+        version=engine.version,
+        summary=engine.summary,
+        always_queued=engine.always_queued,
+        examples=[
+            ExampleSummary(
+                name=name,
+                url=f"{router.prefix}/{engine.name}/examples/{name}",
+                **example.model_dump(exclude={"input"}),
+            )
+            for name, example in engine.examples.items()
+        ],
+    )
+
+
+@cache
+def _detail(name: str) -> EngineDetail:
+    engine = ENGINES[name]
+    return EngineDetail(
+        **vars(_summary(engine)),
+        input_schema=engine.input_model.model_json_schema(),
+        result_schema=engine.result_model.model_json_schema(mode="serialization"),
+    )

@@ -1,0 +1,15 @@
+"""How the service listens, and what it accepts."""
+
+from pydantic import Field, PositiveFloat, PositiveInt
+from pydantic_settings import BaseSettings
+
+from store.settings import ENVIRONMENT
+
+
+class ApiSettings(BaseSettings):
+    model_config = ENVIRONMENT
+
+    host: str = "127.0.0.1"
+    port: int = Field(default=8000, ge=0, le=65535)
+    max_body_bytes: PositiveInt = 64 * 2**20
+    max_wait_seconds: PositiveFloat = 300

@@ -1,0 +1,42 @@
+"""A run as it is sent."""
+
+import operator
+from functools import reduce
+from typing import TYPE_CHECKING, Annotated, Any, Self
+
+from pydantic import Field
+
+from engines.catalog import ENGINES
+from store.records import Record, RunRecord
+
+if TYPE_CHECKING:
+    AnyResult = Any
+else:
+    AnyResult = Annotated[
+        reduce(operator.or_, (engine.result_model for engine in ENGINES.values())),
+        Field(discriminator="engine"),
+    ]
+
+
+class Run(RunRecord):
+    links: dict[str, str]
+    """What can be fetched or done next."""
+
+    @classmethod
+    def of(cls, record: RunRecord) -> Self:
+        here = f"/v1/runs/{record.id}"
+        links = {"self": here, "input": f"{here}/input", "result": f"{here}/result"}
+        if not record.status.is_final:
+            links["cancel"] = f"{here}/cancel"
+        return cls(**vars(record), links=links)
+
+
+class FinishedRun(Run):
+    result: AnyResult | None
+    """Null unless the run succeeded."""
+
+
+class RunPage(Record):
+    items: list[Run]
+    next_cursor: str | None
+    """Pass it as `cursor` for the next page. Null on the last."""

@@ -1,0 +1,80 @@
+"""The commands that run the service."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from cli.exits import ExitCode, explaining_setup_faults, stop
+
+if TYPE_CHECKING:
+    from store.database import Database
+    from workers.settings import WorkerSettings
+
+
+def serve(
+    host: Annotated[str | None, typer.Option(show_default="127.0.0.1")] = None,
+    port: Annotated[
+        int | None, typer.Option(help="0 takes a free one.", show_default="8000")
+    ] = None,
+) -> None:
+    """Serve the API. Without a broker, runs are computed here too."""
+    import structlog
+
+    from api.server import ListenError, Server
+    from api.settings import ApiSettings
+
+    flags: dict[str, Any] = {"host": host, "port": port}
+    with explaining_setup_faults():
+        settings = ApiSettings(**{name: flag for name, flag in flags.items() if flag is not None})
+        database, workers = _open()
+    try:
+        server = Server(database, workers, settings)
+    except ListenError as error:
+        stop(str(error), ExitCode.FAILED)
+    mode = "cluster" if workers.broker_url else "embedded"
+    structlog.get_logger(__name__).info("serving", url=server.url, mode=mode)
+    server.run()
+
+
+def worker() -> None:
+    """Compute queued runs, as a Celery worker."""
+    from workers.cluster import run_worker
+
+    with explaining_setup_faults():
+        run_worker(*_open(needs_broker=True))
+
+
+def scheduler() -> None:
+    """Recover lost work and wake the workers. Running two does no harm."""
+    from workers.cluster import run_scheduler
+
+    with explaining_setup_faults():
+        run_scheduler(*_open(needs_broker=True))
+
+
+def migrate() -> None:
+    """Make the store's schema, or bring it up to date."""
+    from store import schema
+    from store.database import Database
+    from store.settings import StoreSettings
+
+    with explaining_setup_faults():
+        schema.migrate(Database(StoreSettings().url()))
+    typer.echo("The schema is up to date.")
+
+
+def _open(*, needs_broker: bool = False) -> "tuple[Database, WorkerSettings]":
+    from store.settings import StoreSettings
+    from workers import logs
+    from workers.service import open_store
+    from workers.settings import WorkerSettings
+
+    settings = WorkerSettings()
+    if needs_broker and not settings.broker_url:
+        stop(
+            "Set GRIDCLEAR_BROKER_URL and GRIDCLEAR_DATABASE_URL. "
+            "Without them, `gridclear serve` does all the work itself",
+            ExitCode.BAD_INPUT,
+        )
+    logs.configure(settings.log_level)
+    return open_store(StoreSettings(), settings), settings
