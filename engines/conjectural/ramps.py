@@ -70,8 +70,10 @@ class Ramps:
         if missing_mw < 0:
             return price, least + _pro_rata(most - least, shortfall(price, least))
         rates = self.rates_above(price)
-        closing = response + float(rates.sum())
-        rise = missing_mw / closing if closing else 0.0
+        if not rates.any():
+            # Demand alone sets the price, however far away the last breakpoint is.
+            return (pivot - float(most.sum()) / response if response else price), most
+        rise = missing_mw / (response + float(rates.sum()))
         return price + rise, np.minimum(most + rise * rates, self.width_mw)
 
 

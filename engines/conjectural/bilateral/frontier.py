@@ -46,7 +46,7 @@ def refine(landscape: Landscape, found: Floats) -> tuple[Floats, float]:
     genes, violation = final.genes[best], float(final.violation[best])
     # A bound that the slope cannot ease, missed by rounding, must not push the slope up.
     positions = np.append(final.genes[:, 0], found[0]) if violation else genes[:1]
-    lenient = _trace(landscape, positions, 0.999 * SLACK_TOLERANCE)
+    lenient = _trace(landscape, positions, SLACK_TOLERANCE)
     best = _choose(landscape, lenient)
     if not lenient.violation[best] and (violation or lenient.genes[best, 1] < genes[1] - 1e-6):
         return lenient.genes[best], 0.0

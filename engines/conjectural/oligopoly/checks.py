@@ -2,6 +2,7 @@
 
 from engines.base.results import Check
 from engines.conjectural.checks import adds_up, check_firms, worst_of
+from engines.conjectural.fleet import variable_cost
 from engines.conjectural.oligopoly.schema import OligopolyInput, OligopolyResult
 
 
@@ -44,5 +45,9 @@ def _surpluses(given: OligopolyInput, result: OligopolyResult) -> Check:
     ]
     level = abs(intercept) + abs(result.price) + abs(competitive.price)
     turnover = level * max(competitive.quantity_mw, result.quantity_mw)
-    profits = sum(abs(firm.profit) for firm in result.firms)
-    return Check.of("surpluses", misses, turnover + fixed_costs + profits)
+    costs = sum(
+        abs(variable_cost(r, given.carbon_price, settled.output_mw))
+        for firm, outcome in zip(given.firms, result.firms, strict=True)
+        for r, settled in zip(firm.resources, outcome.resources, strict=True)
+    )
+    return Check.of("surpluses", misses, turnover + fixed_costs + costs)

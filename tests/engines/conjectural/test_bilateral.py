@@ -171,10 +171,11 @@ def test_fixed_bounds_that_agree_only_to_ten_digits_still_give_the_lowest_slope(
 
 
 @pytest.mark.parametrize("seed", [None, 7777])
-def test_a_plateau_that_ends_on_a_bound_gives_its_lowest_slope(seed):
-    given, _ = planted_market(np.random.default_rng(1050))
+@pytest.mark.parametrize("market_seed", [1050, 1102, 1241])
+def test_a_plateau_that_ends_on_a_bound_gives_its_lowest_slope(market_seed, seed):
+    given, _ = planted_market(np.random.default_rng(market_seed))
     result = solve(ENGINE, given | {"seed": seed or given["seed"]})
-    assert result.demand.slope == pytest.approx(0.12235506)
+    assert result.demand.slope == given["bounds"]["demand_slope"][0]
 
 
 def test_a_search_of_two_candidates_still_ends_at_the_optimum():

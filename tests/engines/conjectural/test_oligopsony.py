@@ -27,6 +27,7 @@ def test_examples():
         ([retailer("A", 100, -1, max_mw=100), retailer("B", 100, -1, max_mw=300)], 100, [20, 60]),
         ([retailer("A", 70, -1), retailer("B", 100)], 70, [20, 30]),
         ([retailer("A", 10)], 20, [0]),
+        ([retailer("A", 1e15, max_mw=0.01)], 20.01, [0.01]),
     ],
 )
 def test_small_markets(retailers, price, purchases):
