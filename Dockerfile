@@ -1,0 +1,19 @@
+FROM python:3.11-slim AS build
+WORKDIR /source
+RUN python -m venv /opt/gridclear
+COPY . .
+RUN /opt/gridclear/bin/pip install --no-cache-dir --constraint requirements.lock .
+
+FROM python:3.11-slim
+RUN useradd --system --uid 10001 --create-home gridclear \
+    && install -d -o gridclear /data
+COPY --from=build /opt/gridclear /opt/gridclear
+ENV PATH=/opt/gridclear/bin:$PATH \
+    XDG_DATA_HOME=/data \
+    GRIDCLEAR_HOST=0.0.0.0
+USER 10001
+WORKDIR /home/gridclear
+VOLUME /data
+EXPOSE 8000
+HEALTHCHECK --interval=15s --timeout=5s --start-period=30s CMD ["python", "-c", "import os, urllib.request; urllib.request.urlopen(f'http://127.0.0.1:{os.environ.get(\"GRIDCLEAR_PORT\", 8000)}/healthz', timeout=4)"]
+CMD ["gridclear", "serve"]

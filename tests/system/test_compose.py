@@ -1,0 +1,59 @@
+"""The compose file's own commands and settings, on this machine's PostgreSQL and Redis."""
+
+import json
+import re
+import subprocess
+from contextlib import closing
+from pathlib import Path
+
+import yaml
+
+from tests.support.deployment import Deployment
+from tests.support.requests import result_of, short_search
+from tests.support.servers import cluster_environment
+
+ROOT = Path(__file__).parents[2]
+SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+DOCKERFILE = (ROOT / "Dockerfile").read_text()
+
+
+def test_its_commands_make_a_working_cluster(tmp_path):
+    with cluster_environment() as local, closing(Deployment(tmp_path, {})) as deployment:
+
+        def start(name):
+            # Variables take their defaults, and the servers' addresses become this machine's.
+            settings = {
+                key: re.sub(r"\$\{\w+:(?:-(.*)|\?.*)\}", r"\1", value)
+                for key, value in SERVICES[name]["environment"].items()
+            }
+            assert {"GRIDCLEAR_DATABASE_URL", "GRIDCLEAR_BROKER_URL"} <= settings.keys()
+            settings |= {**local, "GRIDCLEAR_PORT": "0"}
+            return deployment.launch(SERVICES[name]["command"], **settings)
+
+        assert start("migrate").wait() == 0
+        api, worker, scheduler = map(start, ["api", "worker", "scheduler"])
+        deployment.connect_to(api)
+        ready = deployment.client.get("/readyz").json()
+        assert ready == {"status": "ok", "store": "ok", "schema": "ok", "broker": "ok"}
+        assert result_of(deployment.client, short_search())["total_profit"] > 0
+
+        health_check = json.loads(re.search(r"HEALTHCHECK .*? CMD (.*)", DOCKERFILE)[1])
+        port = {"GRIDCLEAR_PORT": str(deployment.client.base_url.port)}
+        subprocess.run(health_check, env=deployment.environment | port, check=True)
+
+        scheduler.await_event("scheduler_ready")
+        for process in (api, worker, scheduler):
+            process.terminate()
+        for process in (api, worker, scheduler):
+            assert process.wait(60) in (0, -15)
+            assert "Traceback" not in process.log.read_text()
+
+
+def test_it_holds_no_password_and_keeps_its_data():
+    for service in SERVICES.values():
+        for key, value in service.get("environment", {}).items():
+            assert (
+                value.startswith("${") if "PASSWORD" in key else not re.search(r"//.*:.*@", value)
+            )
+    assert SERVICES["postgres"]["volumes"]
+    assert SERVICES["redis"]["volumes"]
