@@ -79,8 +79,9 @@ def _grid(table: Table) -> Grid:
     for index, column in enumerate(table.columns):
         is_text = any(isinstance(row[index], str) for row in rows)
         # Folded, never cut: half a number would be a wrong number.
+        label = "± error" if column.name.endswith("_standard_error") else column.label
         grid.add_column(
-            f"{column.label}\n{column.unit}".strip(),
+            f"{label}\n{column.unit}".strip(),
             justify="left" if is_text else "right",
             overflow="fold",
         )

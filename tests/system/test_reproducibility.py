@@ -1,0 +1,22 @@
+import pytest
+
+from tests.support.deployment import deployed
+from tests.support.requests import WAIT, example, post, result_of, short_search
+
+STUDIES = (
+    example("contract_premium", "ieej_west_10", scenarios=600, pilot_scenarios=300),
+    short_search(),
+)
+
+
+@pytest.fixture(scope="session")
+def on_one_process(tmp_path_factory):
+    with deployed("embedded", tmp_path_factory.mktemp("alone"), processes=1) as alone:
+        return [result_of(alone.client, study) for study in STUDIES]
+
+
+def test_two_processes_give_the_result_of_one_to_the_last_digit(deployment, on_one_process):
+    runs = [post(deployment.client, study, WAIT).json() for study in STUDIES]
+    assert [run["result"] for run in runs] == on_one_process
+    for worker in deployment.workers:
+        assert {run["id"] for run in runs} & {step["run_id"] for step in worker.events("step_done")}
