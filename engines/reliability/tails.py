@@ -44,7 +44,7 @@ class Sketch(Message):
         return self.sums[start:end] / counts, counts
 
     @classmethod
-    def _gathered(cls, keys: NDArray[np.uint32], counts: Floats, sums: Floats) -> Self:
+    def _gathered(cls, keys: NDArray[np.integer], counts: Floats, sums: Floats) -> Self:
         distinct, bucket = np.unique(keys, return_inverse=True)
         return cls(
             keys=distinct,
