@@ -76,9 +76,9 @@ class _Group(NamedTuple):
     units: int
 
 
-def outage_table(units: Sequence[UnitGroup]) -> OutageTable:
+def outage_table(units: Sequence[UnitGroup], grid_points: int | None = None) -> OutageTable:
     """The table of a fleet. With no capacity it has the one state 0 MW."""
-    return outage_table_of(*unit_arrays(units))
+    return outage_table_of(*unit_arrays(units), grid_points)
 
 
 def unit_arrays(units: Sequence[UnitGroup]) -> tuple[list[float], list[float], list[int]]:
@@ -91,22 +91,30 @@ def unit_arrays(units: Sequence[UnitGroup]) -> tuple[list[float], list[float], l
 
 
 def outage_table_of(
-    capacity_mw: ArrayLike, forced_outage_rate: ArrayLike, count: ArrayLike = 1
+    capacity_mw: ArrayLike,
+    forced_outage_rate: ArrayLike,
+    count: ArrayLike = 1,
+    grid_points: int | None = None,
 ) -> OutageTable:
-    """The table of a fleet given as arrays with one value for each group of units."""
+    """The table of a fleet given as arrays with one value for each group of units.
+
+    If it must be rounded, the grid has about `grid_points` or fewer.
+    """
     firm_mw, groups = _fleet(capacity_mw, forced_outage_rate, count)
     if not groups:
         return OutageTable(np.array([firm_mw]), np.ones(1))
     span_mw, step = _likely_span_mw(groups), _common_step(groups)
     if span_mw <= _MOST_GRID_STATES * step:
         return _on_grid(firm_mw, groups, step, exact=True)
-    return _listed(firm_mw, groups) or _on_grid(
-        firm_mw, groups, Fraction(2) ** math.ceil(math.log2(span_mw / _ROUNDED_STATES)), exact=False
-    )
+    step = Fraction(2) ** math.ceil(math.log2(span_mw / (grid_points or _ROUNDED_STATES)))
+    return _listed(firm_mw, groups) or _on_grid(firm_mw, groups, step, exact=False)
 
 
 def table_cost(
-    capacity_mw: ArrayLike, forced_outage_rate: ArrayLike, count: ArrayLike = 1
+    capacity_mw: ArrayLike,
+    forced_outage_rate: ArrayLike,
+    count: ArrayLike = 1,
+    grid_points: int | None = None,
 ) -> tuple[float, int]:
     """About how many seconds the table takes to build, and how many states it has."""
     _, groups = _fleet(capacity_mw, forced_outage_rate, count)
@@ -116,7 +124,8 @@ def table_cost(
     combinations = math.exp(min(sum(map(math.log, outcomes)), 50))
     states = _likely_span_mw(groups) / float(_common_step(groups)) + 1
     if states > _MOST_GRID_STATES:
-        states = combinations if combinations <= _MOST_LISTED_STATES else _ROUNDED_STATES
+        rounded = grid_points or _ROUNDED_STATES
+        states = combinations if combinations <= _MOST_LISTED_STATES else rounded
     seconds = 5e-5 + 3e-5 * len(groups) + sum(outcomes) * (3e-6 + 8e-10 * states) + 1e-8 * states
     return seconds, round(min(states, combinations))
 

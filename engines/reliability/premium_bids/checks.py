@@ -5,6 +5,7 @@ from math import fsum
 import numpy as np
 
 from engines.base.results import Check
+from engines.reliability.outage_rows import check_rows
 from engines.reliability.premium_bids.schema import PremiumBidsInput, PremiumBidsResult
 
 
@@ -12,9 +13,6 @@ def check(given: PremiumBidsInput, result: PremiumBidsResult) -> list[Check]:
     available_mw = np.array([state.available_mw for state in result.outage_table])
     probability = np.array([state.probability for state in result.outage_table])
     installed_mw = fsum(group.count * group.capacity_mw for group in given.units)
-    mean_mw = fsum(g.count * g.capacity_mw * (1 - g.forced_outage_rate) for g in given.units)
-    # Rounding keeps the mean, except where it would take capacity below zero.
-    mean_miss = max(0.0, abs(available_mw @ probability - mean_mw) - result.error_bound_mw)
 
     offered_mw = given.offered_share * installed_mw
     sizes_mw = np.array([block.quantity_mw for block in result.blocks])
@@ -31,8 +29,7 @@ def check(given: PremiumBidsInput, result: PremiumBidsResult) -> list[Check]:
             block.price - block.opportunity_cost - block.expected_penalty,
         ]
     return [
-        Check.of("probabilities_sum_to_one", probability.sum() - 1),
-        Check.of("mean_available_capacity", mean_miss, installed_mw),
+        *check_rows(given.units, result.outage_table, result.error_bound_mw),
         Check.of("offered_capacity", size_misses, offered_mw),
         Check.of("break_even_prices", price_misses, gain + forfeit),
     ]

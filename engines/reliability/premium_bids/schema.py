@@ -16,7 +16,8 @@ from engines.base.fields import (
     refuse,
     whole,
 )
-from engines.base.results import EngineResult, ResultModel
+from engines.base.results import EngineResult
+from engines.reliability.outage_rows import OutageRow
 from engines.reliability.premium_bids.pricing import PremiumBlock
 from engines.reliability.units import UnitGroup
 
@@ -60,15 +61,6 @@ class PremiumBidsInput(InputModel):
         return self
 
 
-class PremiumOutageState(ResultModel):
-    """A row of the capacity outage table."""
-
-    available_mw: float
-    probability: float
-    cumulative_probability: float
-    """The probability that this much or less is available."""
-
-
 class PremiumBidsResult(EngineResult):
     """What the generator should ask for each block."""
 
@@ -76,7 +68,7 @@ class PremiumBidsResult(EngineResult):
     blocks: list[PremiumBlock]
     gain_per_mw: float
     """What an always available MW would earn above the strike price."""
-    outage_table: list[PremiumOutageState]
+    outage_table: list[OutageRow]
     """From the most capacity to the least."""
     rounding_step_mw: float
     """The grid that the outage table was rounded to; 0 when it is exact."""

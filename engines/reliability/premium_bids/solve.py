@@ -2,17 +2,12 @@
 
 import math
 
-import numpy as np
-
 from engines.base.engine import Cost
 from engines.base.results import Notice
+from engines.reliability.outage_rows import MOST_ROWS, outage_rows, thinning_warnings
 from engines.reliability.outage_table import outage_table, table_cost, unit_arrays
 from engines.reliability.premium_bids.pricing import price_blocks
-from engines.reliability.premium_bids.schema import (
-    PremiumBidsInput,
-    PremiumBidsResult,
-    PremiumOutageState,
-)
+from engines.reliability.premium_bids.schema import PremiumBidsInput, PremiumBidsResult
 
 _NOTHING_OFFERED = Notice(
     code="nothing_offered",
@@ -34,22 +29,21 @@ def solve(given: PremiumBidsInput) -> PremiumBidsResult:
         blocks=given.blocks,
         table=table,
     )
-    cumulative = np.minimum(table.probability.cumsum(), 1.0)
-    states = np.column_stack([table.available_mw, table.probability, cumulative])
+    # Cut at the blocks, a thinned table still gives their prices exactly.
+    rows = outage_rows(table, [block.cumulative_mw for block in blocks])
+    warnings = table.warnings + thinning_warnings(table, rows)
     return PremiumBidsResult(
         blocks=blocks,
         gain_per_mw=gain_per_mw,
-        outage_table=[
-            PremiumOutageState(available_mw=mw, probability=chance, cumulative_probability=up_to)
-            for mw, chance, up_to in states[::-1].tolist()
-        ],
+        outage_table=rows,
         rounding_step_mw=table.rounding_step_mw,
         error_bound_mw=table.error_bound_mw,
-        warnings=table.warnings + ([] if blocks else [_NOTHING_OFFERED]),
+        warnings=warnings + ([] if blocks else [_NOTHING_OFFERED]),
     )
 
 
 def estimate(given: PremiumBidsInput) -> Cost:
     seconds, states = table_cost(*unit_arrays(given.units))
-    seconds += 5e-4 + 3e-6 * states + 5e-7 * len(given.price_forecast)
-    return Cost(seconds + given.blocks * (1e-5 + 2e-9 * states), 3 * states + 6 * given.blocks)
+    rows = min(states, MOST_ROWS)
+    seconds += 5e-4 + 4e-6 * rows + 5e-7 * len(given.price_forecast)
+    return Cost(seconds + given.blocks * (1e-5 + 2e-9 * states), 5 * rows + 6 * given.blocks)

@@ -1,6 +1,7 @@
 """Premium bids as tables and headline figures."""
 
 from engines.base.tables import Column, Figure, Table, table_of
+from engines.reliability.outage_rows import rows_table
 from engines.reliability.premium_bids.schema import PremiumBidsInput, PremiumBidsResult
 
 
@@ -18,14 +19,7 @@ def tables(_given: PremiumBidsInput, result: PremiumBidsResult) -> list[Table]:
             Column("price", "money/MW"),
             leading=True,
         ),
-        table_of(
-            "outage_table",
-            "Capacity outage table",
-            result.outage_table,
-            Column("available_mw", "MW"),
-            Column("probability"),
-            Column("cumulative_probability"),
-        ),
+        rows_table(result.outage_table),
         table_of(
             "basis",
             "What the prices rest on",
