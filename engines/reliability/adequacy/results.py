@@ -1,0 +1,68 @@
+"""The result of an adequacy study."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from engines.base.results import EngineResult, Estimate, ResultModel
+from engines.reliability.outage_rows import OutageRow
+
+# Each index and its unit.
+INDICES = {"lole_hours": "h", "lole_days": "days", "eens_mwh": "MWh"}
+
+
+class AdequacyBounds(ResultModel):
+    """A [low, high] that is certain to hold each index, whatever the table's rounding did."""
+
+    lole_hours: list[float]
+    lole_days: list[float]
+    eens_mwh: list[float]
+
+
+class AdequacyBus(ResultModel):
+    """One bus's demand, and how much of it goes unserved."""
+
+    name: str
+    demand_mwh: float
+    eens_mwh: Estimate
+
+
+class AdequacySample(ResultModel):
+    """What a sampled study drew."""
+
+    seed: int
+    scenarios: int
+    loss_scenarios: int
+    """How many scenarios shed load in some period."""
+    dispatch_miss: float
+    """The worst miss of bus balance, a limit or the flow law in any dispatch, relative to load."""
+
+
+class AdequacyResult(EngineResult):
+    """Expected loss of load, summed over the periods given."""
+
+    engine: Literal["adequacy"] = "adequacy"
+    method: Literal["exact", "rounded", "sampled"]
+    """From the exact outage table, from a rounded one, or by sampling on the network."""
+    lole_hours: Estimate
+    """The expected hours in which load is lost."""
+    lole_days: Estimate
+    """The expected days whose peak is not met."""
+    eens_mwh: Estimate
+    """The expected energy not served."""
+    bounds: AdequacyBounds | None = None
+    """Only when the method is `rounded`."""
+    loss_probability: list[float]
+    """The probability that load is lost in each period."""
+    expected_unserved_mw: list[float] | None = None
+    """In each period. Only without a network."""
+    buses: list[AdequacyBus] = Field(default=[])
+    """In the order in which the lines name them. Empty without a network."""
+    sample: AdequacySample | None = None
+    """Only when the method is `sampled`."""
+    outage_table: list[OutageRow]
+    """Of the whole fleet, whatever the network, from the most capacity to the least."""
+    rounding_step_mw: float
+    """The grid that the outage table was rounded to; 0 when it is exact."""
+    error_bound_mw: float
+    """The most by which that rounding moves an expected shortfall."""

@@ -1,0 +1,74 @@
+"""Draw scenarios, and measure what the whole demand series comes to in each."""
+
+import numpy as np
+
+from engines.base.stages import Array, Message
+from engines.reliability.adequacy.curves import Losses, trace
+from engines.reliability.adequacy.demand import Levels
+from engines.reliability.adequacy.schema import AdequacyInput
+from engines.reliability.adequacy.system import System
+from engines.reliability.moments import Moments
+
+
+class LossTally(Message):
+    """All that is kept of some scenarios."""
+
+    # Hours, days and MWh lost.
+    indices: Moments
+    # MWh lost at each bus, in the order of their names.
+    buses: Moments
+    # The levels of demand at which the number of scenarios that shed changes, and by how much.
+    step_levels: Array
+    steps: Array
+    loss_scenarios: int
+    neutral_scenarios: int
+    worst_miss: float
+
+    def merge(self, other: "LossTally") -> "LossTally":
+        levels, step = np.unique(
+            np.append(self.step_levels, other.step_levels), return_inverse=True
+        )
+        return LossTally(
+            indices=self.indices.merge(other.indices),
+            buses=self.buses.merge(other.buses),
+            step_levels=levels,
+            steps=np.bincount(step, np.append(self.steps, other.steps)),
+            loss_scenarios=self.loss_scenarios + other.loss_scenarios,
+            neutral_scenarios=self.neutral_scenarios + other.neutral_scenarios,
+            worst_miss=max(self.worst_miss, other.worst_miss),
+        )
+
+
+def simulate(given: AdequacyInput, random: np.random.Generator, count: int) -> LossTally:
+    system, levels = System(given), Levels.of(given)
+    states = system.draw(random, count)
+    knots = trace(system, states, levels)
+    losses = Losses.of(knots, levels)
+    by_run = [
+        losses.within(levels.periods_under) * given.period_hours,
+        losses.within(levels.peaks_under),
+        losses.summed_mw() * given.period_hours,
+    ]
+    hours, days, mwh = (np.bincount(losses.scenario, each, count).astype(float) for each in by_run)
+
+    # Who is shed is not linear in demand, so one period stands for all, without bias.
+    losing, level = losses.draw_levels(random)
+    bus_mwh = np.zeros((count, len(system.grid.buses)))
+    if len(losing):
+        rank = 1 + random.random((len(losing), len(system.load_bus)))
+        shed_mw = system.shed_by_bus(states.take(losing), levels.mw[level], rank)
+        total_mw = shed_mw.sum(axis=1, keepdims=True)
+        split = np.divide(shed_mw, total_mw, out=np.zeros_like(shed_mw), where=total_mw > 0)
+        bus_mwh[np.ix_(losing, system.load_bus)] = mwh[losing, None] * split
+
+    edges = len(levels.mw) + 1
+    steps = np.bincount(losses.start, minlength=edges) - np.bincount(losses.stop, minlength=edges)
+    return LossTally(
+        indices=Moments.of(np.column_stack([hours, days, mwh])),
+        buses=Moments.of(bus_mwh),
+        step_levels=np.flatnonzero(steps),
+        steps=steps[steps != 0],
+        loss_scenarios=len(losing),
+        neutral_scenarios=len(np.unique(knots.scenario[knots.neutral])),
+        worst_miss=system.worst_miss,
+    )

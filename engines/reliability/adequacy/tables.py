@@ -1,0 +1,72 @@
+"""An adequacy study as tables and headline figures."""
+
+from collections.abc import Iterator
+
+from engines.base.tables import Cell, Column, Figure, Table, period_axis, table_of
+from engines.reliability.adequacy.results import INDICES, AdequacyResult
+from engines.reliability.adequacy.schema import AdequacyInput
+from engines.reliability.outage_rows import rows_table
+
+_LABELS = ["Loss of load, hours", "Loss of load, days", "Energy not served"]
+
+
+def tables(given: AdequacyInput, result: AdequacyResult) -> list[Table]:
+    basis = [Column("method"), Column("rounding_step_mw", "MW"), Column("error_bound_mw", "MW")]
+    found = [
+        _indices(result),
+        _periods(given, result),
+        rows_table(result.outage_table),
+        table_of("basis", "What the figures rest on", [result], *basis),
+    ]
+    if result.sample:
+        drawn = [Column(name) for name, _ in result.sample]
+        found += [_buses(result), table_of("sample", "What was drawn", [result.sample], *drawn)]
+    return found
+
+
+def headline(result: AdequacyResult) -> list[Figure]:
+    estimates = [getattr(result, name) for name in INDICES]
+    return [
+        Figure(name, label, each.mean, unit, each.standard_error if result.sample else None)
+        for (name, unit), label, each in zip(INDICES.items(), _LABELS, estimates, strict=True)
+    ]
+
+
+def _indices(result: AdequacyResult) -> Table:
+    def rows() -> Iterator[list[Cell]]:
+        for name, unit in INDICES.items():
+            estimate = getattr(result, name)
+            ends = getattr(result.bounds, name) if result.bounds else estimate.ci95
+            yield [name, unit, estimate.mean, estimate.standard_error, *ends]
+
+    columns = [Column(name) for name in ("index", "unit", "mean", "standard_error", "low", "high")]
+    return Table("indices", "Expected loss of load", columns, rows, leading=True)
+
+
+def _periods(given: AdequacyInput, result: AdequacyResult) -> Table:
+    axis, cells = period_axis(given, len(given.demand_mw))
+    last, values = Column("expected_unserved_mw", "MW"), result.expected_unserved_mw or []
+    if result.sample:
+        last, freedom = Column("loss_probability_standard_error"), max(given.scenarios - 1, 1)
+        values = [(chance * (1 - chance) / freedom) ** 0.5 for chance in result.loss_probability]
+    series = given.demand_mw, result.loss_probability, values
+    return Table(
+        "periods",
+        "Risk in each period",
+        [*axis, Column("demand_mw", "MW"), Column("loss_probability"), last],
+        lambda: ([*when, *figures] for when, *figures in zip(cells, *series, strict=True)),
+    )
+
+
+def _buses(result: AdequacyResult) -> Table:
+    energies = [Column(name, "MWh") for name in ("demand_mwh", "eens_mwh", "eens_standard_error")]
+    return Table(
+        "buses",
+        "Energy not served at each bus",
+        [Column("bus"), *energies],
+        lambda: (
+            [bus.name, bus.demand_mwh, bus.eens_mwh.mean, bus.eens_mwh.standard_error]
+            for bus in result.buses
+        ),
+        leading=True,
+    )
