@@ -3,37 +3,32 @@
 import numpy as np
 
 from engines.base.results import Check
-from engines.conjectural.bilateral.schema import BilateralInput, BilateralResult
+from engines.conjectural.bilateral.schema import BilateralInput, BilateralResult, CurveBounds
 from engines.conjectural.checks import adds_up, check_firms, check_retailers, worst_of
+from engines.conjectural.schema import SolvedCurve
+from engines.conjectural.search.record import best_of_restarts
 
 
 def check(given: BilateralInput, result: BilateralResult) -> list[Check]:
     trade = result.price, result.quantity_mw
     profits = [f.profit for f in result.firms] + [r.profit for r in result.retailers]
+    turnover = abs(result.price) * result.quantity_mw + sum(abs(f.profit) for f in result.firms)
     return worst_of(
         *check_firms(given.firms, given.carbon_price, result.firms, result.demand, *trade),
         *check_retailers(given.retailers, result.retailers, result.supply, *trade),
         adds_up("money_balance", result.total_profit, profits),
-        _within_bounds(given, result),
-        _best_of_restarts(result),
+        within_bounds(given.bounds, result.demand, result.supply),
+        best_of_restarts(result, turnover),
         *([_interior(given, result)] if given.capacity_rule == "interior" else []),
     )
 
 
-def _within_bounds(given: BilateralInput, result: BilateralResult) -> Check:
-    bounds, demand, supply = given.bounds, result.demand, result.supply
+def within_bounds(bounds: CurveBounds, demand: SolvedCurve, supply: SolvedCurve) -> Check:
     values = np.array([demand.intercept, demand.slope, supply.intercept, supply.slope])
     low, high = np.array(
         [bounds.demand_intercept, bounds.demand_slope, bounds.supply_intercept, bounds.supply_slope]
     ).T
     return Check.of("within_bounds", values - np.clip(values, low, high), values)
-
-
-def _best_of_restarts(result: BilateralResult) -> Check:
-    profits = [r.total_profit for r in result.restarts if r.total_profit is not None]
-    shortfalls = [max(profit - result.total_profit, 0.0) for profit in profits]
-    turnover = abs(result.price) * result.quantity_mw + sum(abs(f.profit) for f in result.firms)
-    return Check.of("best_of_restarts", shortfalls, max(turnover, abs(result.total_profit)), 1e-6)
 
 
 def _interior(given: BilateralInput, result: BilateralResult) -> Check:

@@ -1,6 +1,7 @@
 """The prices at which the market could trade, laid out as one gene."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from engines.base.fields import Floats
 from engines.conjectural.bilateral.schema import BilateralInput
 from engines.conjectural.fleet import Fleet, cost_with_carbon
 from engines.conjectural.ramps import Ramps
+from engines.conjectural.schema import Retailer
 
 NO_FIT = "No curves within the bounds clear the market."
 
@@ -16,9 +18,9 @@ NO_FIT = "No curves within the bounds clear the market."
 class Buyers:
     """The retailers' side. Each buys its appetite over the supply slope."""
 
-    def __init__(self, given: BilateralInput) -> None:
-        self.retail_price = np.array([r.retail_price for r in given.retailers])
-        self.markdown = np.array([1 + r.cv for r in given.retailers])
+    def __init__(self, retailers: Sequence[Retailer]) -> None:
+        self.retail_price = np.array([r.retail_price for r in retailers])
+        self.markdown = np.array([1 + r.cv for r in retailers])
 
     def appetites(self, price: Floats) -> Floats:
         """A row for each retailer and a column for each price."""

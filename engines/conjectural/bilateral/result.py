@@ -1,19 +1,19 @@
 """The chosen curves, the trade under them and the search's record, as a result."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from engines.base.results import Notice
 from engines.conjectural.bilateral.landscape import Landscape, Trade, bounds_named
 from engines.conjectural.bilateral.schema import (
+    ACTIVE,
     ActiveBound,
     BilateralInput,
     BilateralResult,
     CurveBounds,
-    RestartResult,
 )
 from engines.conjectural.schema import SolvedCurve
+from engines.conjectural.search.record import restart_results, restart_spread, search_warnings
 from engines.conjectural.search.restarts import RestartOutcome, best_by_generation
 from engines.conjectural.settlement import (
     lerner_warnings,
@@ -21,12 +21,6 @@ from engines.conjectural.settlement import (
     settle_retailer,
     trade_warnings,
 )
-
-# A figure within this share of a bound is put on it; within the next, the bound is active.
-_ON_BOUND = 1e-8
-_ACTIVE = 1e-6
-# Restarts agree when their profits are within this share of the answer's.
-_AGREEMENT = 1e-4
 
 
 class _Answer(NamedTuple):
@@ -50,10 +44,10 @@ def traded_result(
     slacks = zip(landscape.limits, landscape.slacks(trade)[0], strict=True)
     answer = _Answer(
         float(trade.price[0]),
-        {name: _onto_bounds(given, name, float(value[0])) for name, value in curves.items()},
+        {name: given.bounds.snap(name, float(value[0])) for name, value in curves.items()},
         landscape.fleet.dispatch(trade.stretch_mw[:, 0]),
         (trade.appetites / trade.supply_slope)[:, 0].tolist(),
-        [limit for limit, slack in slacks if limit.firm is not None and slack < _ACTIVE],
+        [limit for limit, slack in slacks if limit.firm is not None and slack < ACTIVE],
     )
     return _result(given, answer, outcomes)
 
@@ -72,16 +66,6 @@ def idle_result(
     return _result(given, answer, outcomes)
 
 
-def _onto_bounds(given: BilateralInput, name: str, value: float) -> float:
-    """Remove the rounding that leaves a figure just off its bound, on either side."""
-    low, high = getattr(given.bounds, name)
-    near_zero = _ON_BOUND if name.endswith("intercept") else 0.0
-    for end in (low, high):
-        if math.isclose(value, end, rel_tol=_ON_BOUND, abs_tol=near_zero):
-            return float(end)
-    return float(min(max(value, low), high))
-
-
 def _result(
     given: BilateralInput, answer: _Answer, outcomes: Sequence[RestartOutcome]
 ) -> BilateralResult:
@@ -94,7 +78,6 @@ def _result(
         settle_retailer(retailer, mw, price)
         for retailer, mw in zip(given.retailers, answer.purchases_mw, strict=True)
     ]
-    profits = [outcome.profit for outcome in outcomes if not outcome.violation]
     bounds = bounds_named(given, *CurveBounds.model_fields)
     result = BilateralResult(
         price=price,
@@ -104,42 +87,13 @@ def _result(
         supply=SolvedCurve(intercept=curves["supply_intercept"], slope=curves["supply_slope"]),
         firms=firms,
         retailers=retailers,
-        active_bounds=[b for b in bounds if math.isclose(curves[b.name], b.value, rel_tol=_ACTIVE)]
+        active_bounds=[b for b in bounds if math.isclose(curves[b.name], b.value, rel_tol=ACTIVE)]
         + answer.firm_limits,
         best_profit_by_generation=best_by_generation(outcomes) if outcomes else [],
-        restarts=[
-            RestartResult(
-                total_profit=None if o.violation else o.profit, generations=len(o.history)
-            )
-            for o in outcomes
-        ],
-        restart_spread=_spread(profits) if profits else None,
+        restarts=restart_results(outcomes),
+        restart_spread=restart_spread(outcomes),
         seed=given.seed,
     )
     result.warnings += trade_warnings(result.quantity_mw) + lerner_warnings(price)
-    result.warnings += _search_warnings(result)
+    result.warnings += search_warnings(result, "a sweep of the prices")
     return result
-
-
-def _spread(profits: Sequence[float]) -> float:
-    return (max(profits) - min(profits)) / (max(map(abs, profits)) or 1.0)
-
-
-def _search_warnings(result: BilateralResult) -> Iterator[Notice]:
-    short = sum(
-        r.total_profit is None or _spread([r.total_profit, result.total_profit]) > _AGREEMENT
-        for r in result.restarts
-    )
-    if short:
-        yield Notice(
-            code="restarts_disagree",
-            message=f"{short} of {len(result.restarts)} restarts ended more than 0.01% from this "
-            "profit, or outside the bounds (a null profit). The result is the best of the "
-            "restarts and a sweep of the prices.",
-        )
-    if outside := result.best_profit_by_generation.count(None):
-        yield Notice(
-            code="late_first_fit",
-            message=f"No candidate fitted the bounds up to generation {outside}, so the best "
-            "profit is null there. Narrow or fixed bounds cause this.",
-        )

@@ -1,6 +1,7 @@
 """The input and result of the bilateral engine."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -11,12 +12,18 @@ from engines.conjectural.schema import (
     PRICE_TAKER,
     FirmResult,
     Firms,
+    Retailer,
     RetailerResult,
     Retailers,
     SolvedCurve,
     limit_resources,
 )
+from engines.conjectural.search.record import RestartResult
 from engines.conjectural.search.restarts import SearchInput
+
+# A figure within this share of a bound is put on it; within the next, the bound is active.
+_ON_BOUND = 1e-8
+ACTIVE = 1e-6
 
 
 def _low_then_high(pair: list[float]) -> list[float]:
@@ -40,6 +47,24 @@ class CurveBounds(InputModel):
     supply_slope: Annotated[list[Positive], *_A_RANGE]
     """In money/MWh per MW."""
 
+    def snap(self, name: str, value: float) -> float:
+        """Remove the rounding that leaves a figure just off its bound, on either side."""
+        low, high = getattr(self, name)
+        near_zero = _ON_BOUND if name.endswith("intercept") else 0.0
+        for end in (low, high):
+            if math.isclose(value, end, rel_tol=_ON_BOUND, abs_tol=near_zero):
+                return float(end)
+        return float(min(max(value, low), high))
+
+
+def unsearchable(retailers: Sequence[Retailer], at: Location) -> Iterator[tuple[Location, str]]:
+    why = "the search derives the supply slope from purchases that vary inversely with it"
+    for index, retailer in enumerate(retailers):
+        if retailer.max_mw is not None:
+            yield (*at, index, "max_mw"), f"Leave max_mw out: {why}"
+        if retailer.cv == PRICE_TAKER:
+            yield (*at, index, "cv"), f"Give more than -1: {why}"
+
 
 class BilateralInput(SearchInput):
     """Firms and retailers that both have market power."""
@@ -62,12 +87,7 @@ class BilateralInput(SearchInput):
         return self
 
     def _faults(self) -> Iterator[tuple[Location, str]]:
-        why = "the search derives the supply slope from purchases that vary inversely with it"
-        for index, retailer in enumerate(self.retailers):
-            if retailer.max_mw is not None:
-                yield ("retailers", index, "max_mw"), f"Leave max_mw out: {why}"
-            if retailer.cv == PRICE_TAKER:
-                yield ("retailers", index, "cv"), f"Give more than -1: {why}"
+        yield from unsearchable(self.retailers, ("retailers",))
         for index, firm in enumerate(self.firms):
             if self.capacity_rule == "interior" and len(firm.resources) > 1:
                 reason = "Give one resource a firm under capacity_rule 'interior', or use 'clamp'"
@@ -83,13 +103,6 @@ class ActiveBound(ResultModel):
     value: float
     firm: str | None = None
     """Whose limit it is, for `min_mw` and `max_mw`."""
-
-
-class RestartResult(ResultModel):
-    total_profit: float | None
-    """After its polish; null if it found no curves within the bounds."""
-    generations: int
-    """Generations bred, or polls made."""
 
 
 class BilateralResult(EngineResult):

@@ -6,22 +6,24 @@ import numpy as np
 
 from engines.base.errors import InfeasibleError
 from engines.base.fields import Floats
-from engines.base.stages import Message, Plan, Stages
+from engines.base.stages import Message, Stages
 from engines.conjectural.bilateral.frontier import refine
 from engines.conjectural.bilateral.landscape import Landscape
 from engines.conjectural.bilateral.prices import NO_FIT, Buyers, idle_price
 from engines.conjectural.bilateral.result import idle_result, traded_result
 from engines.conjectural.bilateral.schema import BilateralInput, BilateralResult
 from engines.conjectural.fleet import Fleet
-from engines.conjectural.search.restarts import Restart, RestartOutcome, best_outcome, run_restart
+from engines.conjectural.search.restarts import (
+    Restart,
+    RestartOutcome,
+    best_outcome,
+    plan_restarts,
+    run_restart,
+)
 
 
 def _sides(given: BilateralInput) -> tuple[Fleet, Buyers]:
-    return Fleet(given.firms, given.carbon_price), Buyers(given)
-
-
-def _plan(given: BilateralInput) -> Plan[Message, Restart]:
-    return Plan(Message(), [Restart(index=index) for index in range(given.restarts)])
+    return Fleet(given.firms, given.carbon_price), Buyers(given.retailers)
 
 
 def _compute(given: BilateralInput, _shared: Message, restart: Restart) -> RestartOutcome:
@@ -63,4 +65,4 @@ def _nearest_miss(landscape: Landscape, genes: Floats) -> str:
     return f"{NO_FIT} The nearest, at a price of {trade.price[0]:g}, miss {' and '.join(misses)}."
 
 
-STAGES = Stages(Message, Restart, RestartOutcome, _plan, _compute, _combine)
+STAGES = Stages(Message, Restart, RestartOutcome, plan_restarts, _compute, _combine)

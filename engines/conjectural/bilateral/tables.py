@@ -2,6 +2,7 @@
 
 from engines.base.tables import Column, Figure, Table, table_of
 from engines.conjectural.bilateral.schema import BilateralInput, BilateralResult
+from engines.conjectural.search.record import search_tables
 from engines.conjectural.tables import (
     curves_table,
     firm_tables,
@@ -31,16 +32,5 @@ def tables(_given: BilateralInput, result: BilateralResult) -> list[Table]:
         market_table([*headline(result), spread]),
         curves_table(demand=result.demand, supply=result.supply),
         table_of("active_bounds", "Active bounds", result.active_bounds, *bound_columns),
-        Table(
-            "restarts",
-            "Restarts",
-            [Column("restart"), Column("total_profit", "money/h"), Column("generations")],
-            lambda: ([n, r.total_profit, r.generations] for n, r in enumerate(result.restarts, 1)),
-        ),
-        Table(
-            "convergence",
-            "Best profit by generation",
-            [Column("generation"), Column("best_profit", "money/h")],
-            lambda: enumerate(result.best_profit_by_generation, 1),
-        ),
+        *search_tables(result),
     ]

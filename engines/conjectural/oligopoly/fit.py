@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import brentq
 
 from engines.base.errors import InfeasibleError
 from engines.base.fields import ROUNDING, Floats
@@ -46,6 +45,9 @@ def fit_slope(fleet: Fleet, observed: ObservedTrade) -> float:
             + _reach(supply[-1], supply[0] + optional_mw, falls_short=not too_much[0])
         )
     bracket = np.log([slopes[too_much][-1], slopes[too_little][0]])
+    # Imported late: it is slow to load, and most processes never fit a curve.
+    from scipy.optimize import brentq
+
     return math.exp(brentq(lambda x: supplied_mw(math.exp(x)) - wanted_mw, *bracket, xtol=1e-14))
 
 

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import Bounds, minimize
 
 from engines.base.fields import Floats
 from engines.conjectural.search.problem import SLACK_TOLERANCE, Candidate, Problem, violation_of
@@ -50,6 +49,9 @@ class _Probe:
 
 def polish(problem: Problem, start: Candidate) -> Candidate:
     """Never worse than `start`, whatever becomes of SLSQP."""
+    # Imported late: it is slow to load, and most processes never search.
+    from scipy.optimize import Bounds, minimize
+
     probe = _Probe(problem, start)
     scale = -(float(np.abs(probe(start.point).gradient).max()) or 1.0)
     minimize(

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import numpy as np
 
 from engines.base.fields import SeededInput, whole
-from engines.base.stages import Message
+from engines.base.stages import Message, Plan
 from engines.conjectural.search.genetic import GeneticSettings, evolve
 from engines.conjectural.search.pattern import poll
 from engines.conjectural.search.polish import polish
@@ -34,6 +34,10 @@ class RestartOutcome(Message):
     violation: float
     # Before the polish.
     history: list[float | None]
+
+
+def plan_restarts(given: SearchInput) -> Plan[Message, Restart]:
+    return Plan(Message(), [Restart(index=index) for index in range(given.restarts)])
 
 
 def run_restart(problem: Problem, given: SearchInput, restart: Restart) -> RestartOutcome:

@@ -1,0 +1,46 @@
+"""The curves of every market on a network under which plants and retailers earn the most."""
+
+from engines.base.engine import Cost, Engine
+from engines.conjectural.network_bilateral.checks import check
+from engines.conjectural.network_bilateral.schema import (
+    NetworkBilateralInput,
+    NetworkBilateralResult,
+)
+from engines.conjectural.network_bilateral.stages import STAGES
+from engines.conjectural.network_bilateral.tables import headline, tables
+from engines.conjectural.schema import PRICE_TAKER
+
+
+def _estimate(given: NetworkBilateralInput) -> Cost:
+    plants, markets, lines = len(given.plants), len(given.markets), len(given.lines)
+    retailers = markets * max(len(market.retailers) for market in given.markets)
+    takers = sum(plant.cv == PRICE_TAKER for plant in given.plants)
+    call = 3e-3 if takers else 3e-4
+    candidate = 1e-6 + 6e-8 * plants * markets + 2e-8 * (retailers + lines)
+    candidate += 1e-6 * (takers + markets) if takers else 0.0
+    if given.method == "genetic":
+        rounds, size = min(given.genetic.generations, 60 * markets), given.genetic.population
+    else:
+        rounds, size = min(500, 60 * markets), 36 * markets
+    polish = 20 * markets * (call + 2 * markets * candidate + 2e-8 * markets**2 * (lines + plants))
+    restart = rounds * (call + size * candidate) + polish
+    return Cost(
+        seconds=given.restarts * restart + 8 * polish + 2000 * markets * candidate,
+        result_values=20 + plants * (markets + 6) + 2 * (retailers + lines) + 10 * markets + rounds,
+    )
+
+
+ENGINE = Engine(
+    name="network_bilateral",
+    version=1,
+    summary="The curves of each market on a network under which plants and retailers earn the most",
+    package=__name__,
+    input_model=NetworkBilateralInput,
+    result_model=NetworkBilateralResult,
+    stages=STAGES,
+    check=check,
+    estimate=_estimate,
+    tables=tables,
+    headline=headline,
+    always_queued=True,
+)
