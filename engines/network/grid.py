@@ -91,12 +91,42 @@ class Grid:
         """Flows and angles in the intact network. Reference buses take up any imbalance."""
         stiffness = self.mw_per_radian * self.circuits
         pushed = injection_mw + (stiffness * self.shift_radians) @ self.incidence
-        angles = np.zeros(pushed.shape)
-        if len(self.circuits):
-            others, factors = self._factorised
-            angles[:, others] = factors.solve(pushed[:, others].T).T
+        angles = self.angles(pushed)
         across = angles[:, self.from_bus] - angles[:, self.to_bus]
         return stiffness * (across - self.shift_radians), angles
+
+    def angles(self, injection_mw: Floats) -> Floats:
+        """The angles that injections alone cause, with no phase shift."""
+        angles = np.zeros(injection_mw.shape)
+        if len(self.circuits):
+            others, factors = self._factorised
+            angles[:, others] = factors.solve(injection_mw[:, others].T).T
+        return angles
+
+    def added_flow(self, injection_mw: Floats) -> Floats:
+        """What injections add to the flows of the intact network."""
+        angles = self.angles(injection_mw)
+        across = angles[:, self.from_bus] - angles[:, self.to_bus]
+        return np.asarray(self.mw_per_radian * self.circuits * across)
+
+    def transfers(self, lines: Integers) -> Floats:
+        """For each line, injections that send 1 MW from its start to its end."""
+        injection_mw = np.zeros((len(lines), len(self.buses)))
+        injection_mw[np.arange(len(lines)), self.from_bus[lines]] = 1
+        injection_mw[np.arange(len(lines)), self.to_bus[lines]] = -1
+        return injection_mw
+
+    def part(self, buses: Integers, lines: Integers) -> Self:
+        """The network of some buses, in ascending order, and of lines among them."""
+        return type(self)(
+            buses=[self.buses[bus] for bus in buses.tolist()],
+            from_bus=np.searchsorted(buses, self.from_bus[lines]),
+            to_bus=np.searchsorted(buses, self.to_bus[lines]),
+            mw_per_radian=self.mw_per_radian[lines],
+            shift_radians=self.shift_radians[lines],
+            capacity_mw=self.capacity_mw[lines],
+            circuits=self.circuits[lines],
+        )
 
     @cached_property
     def _factorised(self) -> tuple[Integers, Any]:

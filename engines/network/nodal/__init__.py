@@ -1,0 +1,22 @@
+"""DC optimal power flow, and a price for every bus."""
+
+from engines.base.engine import Engine
+from engines.network.nodal.checks import check
+from engines.network.nodal.results import NodalResult
+from engines.network.nodal.schema import NodalInput
+from engines.network.nodal.stages import STAGES, estimate
+from engines.network.nodal.tables import headline, tables
+
+ENGINE = Engine(
+    name="nodal",
+    version=1,
+    summary="Dispatch a network at least cost, and price energy and congestion at every bus",
+    package=__name__,
+    input_model=NodalInput,
+    result_model=NodalResult,
+    stages=STAGES,
+    check=check,
+    estimate=estimate,
+    tables=tables,
+    headline=headline,
+)

@@ -1,0 +1,113 @@
+"""What a run of periods gives: its series, and sums that merge with those of other runs."""
+
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+
+from engines.base.results import Check
+from engines.base.stages import Array, Message
+from engines.network.nodal.market import Market
+
+# A limit that binds after an outage. Periods are counted from 0, and lines by their position.
+SECURITY_ROW = np.dtype(
+    [("period", "i8"), ("line", "i8"), ("outage", "i8"), ("flow_mw", "f8"), ("shadow_price", "f8")]
+)
+
+
+class Series(Message):
+    """A row for each period. A price that does not exist is NaN."""
+
+    dispatch_mw: Array
+    unserved_mw: Array
+    price: Array
+    energy_price: Array
+    flow_mw: Array
+    shadow_price: Array
+    security: Array
+
+    @classmethod
+    def blank(cls, market: Market) -> Self:
+        by_bus, by_line = market.demand_mw.shape, (len(market.periods), len(market.grid.circuits))
+        return cls(
+            dispatch_mw=np.zeros(market.min_mw.shape),
+            unserved_mw=np.zeros(by_bus),
+            price=np.full(by_bus, np.nan),
+            energy_price=np.full(by_bus, np.nan),
+            flow_mw=np.zeros(by_line),
+            shadow_price=np.zeros(by_line),
+            security=np.zeros(0, SECURITY_ROW),
+        )
+
+    @classmethod
+    def joined(cls, runs: Sequence[Self]) -> Self:
+        # Adding 0 turns −0.0 into 0.0.
+        joined = {f: np.concatenate([getattr(run, f) for run in runs]) for f in cls.model_fields}
+        return cls(**{f: array if f == "security" else array + 0.0 for f, array in joined.items()})
+
+
+class Totals(Message):
+    """Sums over periods, as if each lasted an hour, and extremes."""
+
+    # By bus.
+    priced_periods: Array
+    price_sum: Array
+    lowest_price: Array
+    highest_price: Array
+    served_mw: Array
+    unserved_mw: Array
+    load_payment: Array
+    # By line.
+    peak_flow_mw: Array
+    congested_periods: Array
+    rent: Array
+    # By generator.
+    dispatch_mw: Array
+    running_cost: Array
+    revenue: Array
+    unpaid_periods: Array
+
+    @classmethod
+    def of(cls, market: Market, series: Series) -> Self:
+        priced, price, security = ~np.isnan(series.price), series.price, series.security
+        paid = np.where(priced, price, 0.0)
+        congested = series.shadow_price != 0
+        congested[security["period"] - market.periods.start, security["line"]] = True
+        rent = (series.shadow_price * series.flow_mw).sum(axis=0)
+        np.add.at(rent, security["line"], security["shadow_price"] * security["flow_mw"])
+        unpaid = ~priced[:, market.generator_bus] & (series.dispatch_mw != 0)
+        return cls(
+            priced_periods=priced.sum(axis=0),
+            price_sum=paid.sum(axis=0),
+            lowest_price=np.fmin.reduce(price),
+            highest_price=np.fmax.reduce(price),
+            served_mw=(market.demand_mw - series.unserved_mw).sum(axis=0),
+            unserved_mw=series.unserved_mw.sum(axis=0),
+            load_payment=(paid * (market.net_load_mw - series.unserved_mw)).sum(axis=0),
+            peak_flow_mw=np.abs(series.flow_mw).max(axis=0),
+            congested_periods=congested.sum(axis=0),
+            rent=rent,
+            dispatch_mw=series.dispatch_mw.sum(axis=0),
+            running_cost=market.running_cost(series.dispatch_mw),
+            revenue=(paid[:, market.generator_bus] * series.dispatch_mw).sum(axis=0),
+            unpaid_periods=unpaid.sum(axis=0),
+        )
+
+    @classmethod
+    def merged(cls, runs: Sequence[Self]) -> Self:
+        extremes = {"lowest_price": np.fmin, "highest_price": np.fmax, "peak_flow_mw": np.fmax}
+        return cls(
+            **{
+                field: extremes.get(field, np.add).reduce([getattr(run, field) for run in runs])
+                for field in cls.model_fields
+            }
+        )
+
+
+class Outcome(Message):
+    totals: Totals
+    # The periods in which the rule had to choose among prices.
+    chosen_periods: list[int]
+    # A summary keeps no series, so they are checked before they are dropped.
+    series: Series | None
+    checks: list[Check]

@@ -1,0 +1,103 @@
+"""A small dense program with separable costs, and its solution by HiGHS if they are linear."""
+
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from engines.base.errors import CheckFailedError
+from engines.base.fields import Floats
+
+# Programs hold figures near 1. HiGHS has absolute tolerances, so it is given larger ones.
+_MAGNIFIED = 1024.0
+_OPTIONS: dict[str, bool | int | float | str] = {
+    "output_flag": False,
+    "threads": 1,
+    "presolve": "off",
+    "solver": "simplex",
+    "primal_feasibility_tolerance": 1e-8,
+    "dual_feasibility_tolerance": 1e-8,
+    "small_matrix_value": 1e-12,
+    "infinite_cost": 1e300,
+    "simplex_scale_strategy": 0,
+    "simplex_iteration_limit": 1_000_000,
+}
+_Status = highspy.HighsModelStatus
+
+
+@dataclass(frozen=True)
+class Program:
+    """Minimise Σ cost × x + slope × x² / 2 within the bounds on x and on `matrix` @ x."""
+
+    cost: Floats
+    slope: Floats
+    lower: Floats
+    upper: Floats
+    matrix: Floats
+    row_lower: Floats
+    row_upper: Floats
+
+    def marginal_cost(self, values: Floats) -> Floats:
+        return self.cost + self.slope * values
+
+
+@dataclass(frozen=True)
+class Solution:
+    values: Floats
+    # What raising a row's bound would cost: positive at a lower bound, negative at an upper.
+    duals: Floats
+
+
+def uncertified(cause: str) -> CheckFailedError:
+    return CheckFailedError(
+        f"The solver could not certify a dispatch ({cause}): "
+        "look for reactances, prices or MW that differ by many orders of magnitude"
+    )
+
+
+class Simplex:
+    """Solves programs whose matrix only gains rows, each from the basis of the one before."""
+
+    def __init__(self) -> None:
+        self.highs = highspy.Highs()  # type: ignore[no-untyped-call]
+        for option, value in _OPTIONS.items():
+            self.highs.setOptionValue(option, value)
+
+    def solve(self, program: Program) -> Solution | None:
+        """None means infeasible."""
+        self._load(program)
+        for scaling in (None, 2):
+            if scaling:
+                self.highs.clearSolver()
+                self.highs.setOptionValue("simplex_scale_strategy", scaling)
+            self.highs.run()
+            status = self.highs.getModelStatus()
+            if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
+                return None
+            if status == _Status.kOptimal or (status == _Status.kUnknown and self._has_no_fault()):
+                found = self.highs.getSolution()
+                values = np.array(found.col_value) / _MAGNIFIED
+                return Solution(values, np.array(found.row_dual) / _MAGNIFIED)
+        raise uncertified(status.name)
+
+    def _has_no_fault(self) -> bool:
+        """With a vast cost HiGHS doubts its objective value, which is never used here."""
+        info = self.highs.getInfo()
+        return info.num_primal_infeasibilities == info.num_dual_infeasibilities == 0
+
+    def _load(self, program: Program) -> None:
+        highs, (height, width) = self.highs, program.matrix.shape
+        lower, upper = program.lower * _MAGNIFIED, program.upper * _MAGNIFIED
+        floor, ceiling = program.row_lower * _MAGNIFIED, program.row_upper * _MAGNIFIED
+        if not highs.getNumCol():
+            highs.addVars(width, lower, upper)
+        if (known := highs.getNumRow()) < height:
+            new = sparse.csr_array(program.matrix[known:])
+            bounds = floor[known:], ceiling[known:]
+            highs.addRows(height - known, *bounds, new.nnz, new.indptr, new.indices, new.data)
+        columns = np.arange(width, dtype=np.int32)
+        highs.changeColsCost(width, columns, program.cost * _MAGNIFIED)
+        highs.changeColsBounds(width, columns, lower, upper)
+        rows = np.arange(height, dtype=np.int32)
+        highs.changeRowsBounds(height, rows, floor, ceiling)  # type: ignore[attr-defined]

@@ -1,0 +1,93 @@
+"""The result of a nodal market."""
+
+from typing import Any, Literal
+
+from pydantic import Field
+
+from engines.base.results import EngineResult, ResultModel
+
+
+def _only_in_full() -> Any:
+    return Field(default=None, exclude_if=lambda series: series is None)
+
+
+class NodalBusResult(ResultModel):
+    """The price at one bus, and the load shed there."""
+
+    name: str
+    mean_price: float | None
+    """Over the periods that have a price, as are the lowest and the highest."""
+    lowest_price: float | None
+    highest_price: float | None
+    unserved_mwh: float
+    price: list[float | None] | None = _only_in_full()
+    """Null in a period in which nothing sets one."""
+    energy_price: list[float | None] | None = _only_in_full()
+    """The mean price of the bus's island, weighted by demand."""
+    congestion_price: list[float | None] | None = _only_in_full()
+    """The price less the energy price."""
+    unserved_mw: list[float] | None = _only_in_full()
+
+
+class NodalLineResult(ResultModel):
+    """The flow on one line, over all its circuits, in the intact network."""
+
+    name: str
+    peak_flow_mw: float
+    """The greatest flow either way."""
+    congested_hours: float
+    """How long its limit had a shadow price, before or after an outage."""
+    congestion_rent: float
+    """Shadow price × flow × hours, over its limits before and after outages."""
+    flow_mw: list[float] | None = _only_in_full()
+    shadow_price: list[float] | None = _only_in_full()
+    """What one more MW of limit would save in an hour. It has the sign of the flow."""
+
+
+class NodalGeneratorResult(ResultModel):
+    """What one generator makes and earns."""
+
+    name: str
+    energy_mwh: float
+    cost: float
+    """Fixed cost included."""
+    revenue: float | None
+    """Null if it ran in a period without a price."""
+    profit: float | None
+    dispatch_mw: list[float] | None = _only_in_full()
+
+
+class NodalSecurityConstraint(ResultModel):
+    """A limit that binds in one period, after the loss of one circuit."""
+
+    period: int
+    """Counted from 1."""
+    line: str
+    """The line that would be full."""
+    outage: str
+    """The line that loses a circuit."""
+    flow_mw: float
+    """On `line`, after the loss."""
+    shadow_price: float
+    """It has the sign of the flow."""
+
+
+class NodalResult(EngineResult):
+    """The least-cost dispatch and its prices."""
+
+    engine: Literal["nodal"] = "nodal"
+    total_cost: float
+    """Of generation only, fixed costs included."""
+    served_mwh: float
+    """Of the loads that are positive."""
+    unserved_mwh: float
+    load_payment: float
+    """What loads pay at their buses' prices, less what negative loads are paid."""
+    congestion_rent: float
+    """What loads pay less what generators earn."""
+    buses: list[NodalBusResult]
+    lines: list[NodalLineResult]
+    generators: list[NodalGeneratorResult]
+    skipped_outages: list[str]
+    """Under `n-1`, the lines whose loss would split the network."""
+    security_constraints: list[NodalSecurityConstraint] | None = _only_in_full()
