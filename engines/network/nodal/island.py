@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engines.base.errors import InfeasibleError
+from engines.base.errors import CheckFailedError, InfeasibleError
 from engines.base.fields import ROUNDING, Floats
 from engines.network.grid import Flags, Grid, Integers
 from engines.network.nodal.limits import Limits
@@ -16,6 +16,10 @@ from engines.network.nodal.ties import Prices, choose_prices, share_ties
 # A flow this many times what was injected means that reactances cancel.
 _RESONANT = 1e7
 _MOST_NAMED = 5
+# In a tie, a greater size than this stands for no limit, and earns no greater share.
+_UNLIMITED_MW = 1e6
+# Rows are dense, so this bounds the memory that they take.
+_MOST_FACTORS = 40_000_000
 
 
 @dataclass(frozen=True)
@@ -97,7 +101,10 @@ class Island:
             values, flow_mw = solution.values, self._flows(period, solution.values)
             if self._watch(period, flow_mw):
                 continue
-            if (values := share_ties(program, solution, self.columns.sheds)) is solution.values:
+            size_mw = self.columns.upper_mw[period] - self.columns.lower_mw[period]
+            size_mw = np.minimum(size_mw, max(_UNLIMITED_MW, self.volume_mw[period]))
+            values = share_ties(program, solution, self.columns.sheds, size_mw)
+            if values is solution.values:
                 break
             if not self._watch(period, flow_mw := self._flows(period, values)):
                 break
@@ -122,11 +129,13 @@ class Island:
         loading_mw = limits.loading_mw(self.fixed_flow_mw[period])
         capacity_mw = limits.capacity_mw[limits.line]
         slope = columns.slope * (unit_mw / self.cost_unit)
+        # A vast capacity, given to mean no limit, is cut to more than the island could ever take.
+        ample_mw = 2 * (needed_mw - columns.lower_mw[period].sum() + unit_mw)
         return Program(
             columns.cost[period] / self.cost_unit,
-            np.where(slope > 1e-13, slope, 0),
+            np.where(slope > ROUNDING, slope, 0),
             columns.lower_mw[period] / unit_mw,
-            columns.upper_mw[period] / unit_mw,
+            np.minimum(columns.upper_mw[period], ample_mw) / unit_mw,
             self.matrix,
             np.concatenate([[needed_mw], -capacity_mw - loading_mw]) / unit_mw,
             np.concatenate([[needed_mw], capacity_mw - loading_mw]) / unit_mw,
@@ -164,6 +173,14 @@ class Island:
 
     def _watch(self, period: int, flow_mw: Floats) -> bool:
         if grown := self.limits.watch_reached(flow_mw, ROUNDING * self.volume_mw[period]):
+            if (
+                self.limits.factors.size + len(self.limits.line) * self.matrix.shape[1]
+                > _MOST_FACTORS
+            ):
+                raise CheckFailedError(
+                    f"In {self.name}, {len(self.limits.line):,} limits are reached, which is too "
+                    "many for a network of this size: remove those that need not be enforced"
+                )
             self.matrix = np.vstack([self.matrix[0], self.limits.factors[:, self.columns.bus]])
         return grown
 

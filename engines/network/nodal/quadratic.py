@@ -13,12 +13,18 @@ _FAR = 1e4
 _RUNGS = 4.0 ** np.arange(-17, 8)
 _LADDER = np.concatenate([[-np.inf], -_RUNGS[::-1], [0], _RUNGS, [np.inf]])
 _MOST_LADDERS = 60
+# Many dense rows slow Clarabel so much that steps around a guess are quicker, while they fit.
+_MANY_FACTORS = 10_000
+_MOST_STEPPED_FACTORS = 5_000_000
 
 
 def solve_quadratic(program: Program, guess: Solution | None = None) -> Solution | None:
     """None means infeasible. A good `guess`, such as the period before, spares the solver."""
     if guess and (exact := polish(program, guess)):
         return exact
+    stepped = len(program.matrix) * np.count_nonzero(program.slope) * len(_LADDER)
+    if guess and program.matrix.size > _MANY_FACTORS and stepped < _MOST_STEPPED_FACTORS:
+        return _by_steps(program, guess.values)
     near = _interior_point(program)
     if near and (exact := polish(program, near)):
         return exact
@@ -37,6 +43,7 @@ def _interior_point(program: Program) -> Solution | None:
     signs = np.repeat([1.0, -1.0], [len(equal) + len(capped), len(floored)])
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_threads = False, 1
+    settings.direct_solve_method = "qdldl"
     settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-11
     found = clarabel.DefaultSolver(
         sparse.diags_array(program.slope, format="csc"),
@@ -54,7 +61,7 @@ def _interior_point(program: Program) -> Solution | None:
 
 
 def _by_steps(program: Program, centre: Floats) -> Solution | None:
-    """For degenerate programs: the simplex method, on steps that are finest around `centre`.
+    """The simplex method, safe in degenerate programs, on steps that are finest near `centre`.
 
     The steps are centred on each answer in turn, until it no longer moves.
     """

@@ -7,6 +7,7 @@ import numpy as np
 
 from engines.base.engine import Cost
 from engines.base.stages import Message, Plan, Stages
+from engines.network.grid import Grid
 from engines.network.nodal.checks import check_series
 from engines.network.nodal.clearing import Clearing
 from engines.network.nodal.market import Market
@@ -23,20 +24,27 @@ class Periods(Message):
     stop: int
 
 
+def _islands(given: NodalInput) -> int:
+    system = given.system
+    if given.periods == 1:
+        # At least so many. Counting them would take a tenth as long as the run.
+        return len(system.bus_names) - len(system.lines)
+    return len(Grid.of(system.lines, system.bus_names).references)
+
+
 def _seconds(given: NodalInput) -> tuple[float, float]:
     """What the first period of a part takes, and each one after it."""
     system = given.system
     buses, lines = len(system.bus_names), len(system.lines)
     columns = system.steps + len(system.loads)
-    # Counting islands would cost too much. There are at least this many.
-    islands = max(1, min(buses - lines, columns + lines))
-    first = 4e-3 + 1e-3 * islands + 2e-5 * (buses + lines + columns) + 5e-6 * columns**1.2
+    islands = max(1, min(_islands(given), columns + lines))
+    first = 8e-3 + 1e-3 * islands + 2e-5 * (buses + lines + columns) + 5e-6 * columns**1.2
     first += 4e-9 * lines * columns
     each = 5e-4 * islands + 1.5e-6 * (buses + lines) + 3e-6 * columns
     if any(generator.cost_slope for generator in system.generators):
         first, each = 2 * first, 2 * each
     if given.security == "n-1":
-        first += 1e-6 * lines**2 + 4e-10 * lines**2 * columns
+        first += 3e-7 * lines**2 + 5e-11 * lines**2 * columns
         each += 3e-8 * lines**2 + 2e-11 * lines**2 * columns
     return first, each
 

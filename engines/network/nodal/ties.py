@@ -25,7 +25,7 @@ def _optimal_face(program: Program, solution: Solution) -> Program:
     """The program with everything fixed that cannot move without raising the cost."""
     values, noise = solution.values, _noise(solution.duals)
     reduced = program.cost - solution.duals @ program.matrix
-    tied = (program.slope == 0) & (np.abs(reduced) <= noise)
+    tied = (program.slope == 0) & (np.abs(reduced) <= noise) & (program.lower < program.upper)
     activity, priced = program.matrix @ values, np.abs(solution.duals) > noise
     priced[0] = True
     return replace(
@@ -44,7 +44,7 @@ def _found(solution: Solution | None) -> Solution:
     return solution
 
 
-def share_ties(program: Program, solution: Solution, sheds: Flags) -> Floats:
+def share_ties(program: Program, solution: Solution, sheds: Flags, size: Floats) -> Floats:
     """Of the cheapest dispatches, those that shed least; of those, the nearest to pro rata.
 
     Minimising Σ MW² / size loads tied columns to equal fractions wherever the network allows.
@@ -58,7 +58,7 @@ def share_ties(program: Program, solution: Solution, sheds: Flags) -> Floats:
         solution = _found(Simplex().solve(face))
         face, values = _optimal_face(face, solution), solution.values
         tied = face.lower < face.upper
-    lower, size = face.lower[tied], (face.upper - face.lower)[tied]
+    lower, size = face.lower[tied], size[tied]
     if (taken := (values[tied] - lower).sum()) <= ROUNDING or not _leaves_choice(face):
         return values
     slope, settled = size.sum() / taken / size, face.matrix @ np.where(tied, 0, values)

@@ -115,3 +115,10 @@ def test_quadratic_answers_hold_no_dust():
         figures = [bus.unserved_mw for bus in result.buses]
         sizes = np.abs(figures + [line.shadow_price for line in result.lines])
         assert ((sizes == 0) | (sizes > 1e-4)).all()
+
+
+def test_an_offer_of_no_size_takes_no_part_in_a_tie_with_shedding():
+    given = random_market(
+        5455, voll=20, shifters=False, round_figures=True, periods=3, security="n-1"
+    )
+    assert_same(solve(ENGINE, given), solve(ENGINE, shuffled(given, 5455)))

@@ -34,6 +34,12 @@ def test_the_first_listed_bid_does_not_win_a_tie():
     assert held.congestion_rent == 0
 
 
+def test_capacities_that_stand_for_no_limit_share_a_tie_equally():
+    tied = [generator("vast", "A", 1e12, 20), generator("huge", "B", 1e9, 20)]
+    result = clear([line("A", "B", 150)], tied, {"B": [200, 400]})
+    assert result.generators[0].dispatch_mw == pytest.approx([100, 150])
+
+
 def test_one_periods_price_does_not_leak_into_another():
     demands, lines = [150, 60, 300, 60, 0, 20, 160], [line("A", "B", 60)]
     alone = [clear(lines, FLEET, {"B": mw}).buses[1].price[0] for mw in demands]
