@@ -66,11 +66,10 @@ class Simplex:
 
     def solve(self, program: Program) -> Solution | None:
         """None means infeasible."""
-        self._load(program)
-        for scaling in (None, 2):
-            if scaling:
-                self.highs.clearSolver()
-                self.highs.setOptionValue("simplex_scale_strategy", scaling)
+        # Vast duals can stop HiGHS, so a second try starts afresh with smaller costs.
+        shrunk = np.ldexp(_MAGNIFIED, 10 - np.frexp(np.abs(program.cost).max(initial=1))[1])
+        for cost_scale in (_MAGNIFIED, shrunk):
+            self._load(program, cost_scale)
             self.highs.run()
             status = self.highs.getModelStatus()
             if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
@@ -78,7 +77,8 @@ class Simplex:
             if status == _Status.kOptimal or (status == _Status.kUnknown and self._has_no_fault()):
                 found = self.highs.getSolution()
                 values = np.array(found.col_value) / _MAGNIFIED
-                return Solution(values, np.array(found.row_dual) / _MAGNIFIED)
+                return Solution(values, np.array(found.row_dual) / cost_scale)
+            self.highs.clearSolver()
         raise uncertified(status.name)
 
     def _has_no_fault(self) -> bool:
@@ -86,7 +86,7 @@ class Simplex:
         info = self.highs.getInfo()
         return info.num_primal_infeasibilities == info.num_dual_infeasibilities == 0
 
-    def _load(self, program: Program) -> None:
+    def _load(self, program: Program, cost_scale: float) -> None:
         highs, (height, width) = self.highs, program.matrix.shape
         lower, upper = program.lower * _MAGNIFIED, program.upper * _MAGNIFIED
         floor, ceiling = program.row_lower * _MAGNIFIED, program.row_upper * _MAGNIFIED
@@ -97,7 +97,7 @@ class Simplex:
             bounds = floor[known:], ceiling[known:]
             highs.addRows(height - known, *bounds, new.nnz, new.indptr, new.indices, new.data)
         columns = np.arange(width, dtype=np.int32)
-        highs.changeColsCost(width, columns, program.cost * _MAGNIFIED)
+        highs.changeColsCost(width, columns, program.cost * cost_scale)
         highs.changeColsBounds(width, columns, lower, upper)
         rows = np.arange(height, dtype=np.int32)
         highs.changeRowsBounds(height, rows, floor, ceiling)  # type: ignore[attr-defined]

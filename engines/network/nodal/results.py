@@ -1,14 +1,8 @@
 """The result of a nodal market."""
 
-from typing import Any, Literal
+from typing import Literal
 
-from pydantic import Field
-
-from engines.base.results import EngineResult, ResultModel
-
-
-def _only_in_full() -> Any:
-    return Field(default=None, exclude_if=lambda series: series is None)
+from engines.base.results import EngineResult, ResultModel, left_out_of_summary
 
 
 class NodalBusResult(ResultModel):
@@ -20,13 +14,13 @@ class NodalBusResult(ResultModel):
     lowest_price: float | None
     highest_price: float | None
     unserved_mwh: float
-    price: list[float | None] | None = _only_in_full()
+    price: list[float | None] | None = left_out_of_summary()
     """Null in a period in which nothing sets one."""
-    energy_price: list[float | None] | None = _only_in_full()
+    energy_price: list[float | None] | None = left_out_of_summary()
     """The mean price of the bus's island, weighted by demand."""
-    congestion_price: list[float | None] | None = _only_in_full()
+    congestion_price: list[float | None] | None = left_out_of_summary()
     """The price less the energy price."""
-    unserved_mw: list[float] | None = _only_in_full()
+    unserved_mw: list[float] | None = left_out_of_summary()
 
 
 class NodalLineResult(ResultModel):
@@ -39,8 +33,8 @@ class NodalLineResult(ResultModel):
     """How long its limit had a shadow price, before or after an outage."""
     congestion_rent: float
     """Shadow price × flow × hours, over its limits before and after outages."""
-    flow_mw: list[float] | None = _only_in_full()
-    shadow_price: list[float] | None = _only_in_full()
+    flow_mw: list[float] | None = left_out_of_summary()
+    shadow_price: list[float] | None = left_out_of_summary()
     """What one more MW of limit would save in an hour. It has the sign of the flow."""
 
 
@@ -54,7 +48,7 @@ class NodalGeneratorResult(ResultModel):
     revenue: float | None
     """Null if it ran in a period without a price."""
     profit: float | None
-    dispatch_mw: list[float] | None = _only_in_full()
+    dispatch_mw: list[float] | None = left_out_of_summary()
 
 
 class NodalSecurityConstraint(ResultModel):
@@ -90,4 +84,4 @@ class NodalResult(EngineResult):
     generators: list[NodalGeneratorResult]
     skipped_outages: list[str]
     """Under `n-1`, the lines whose loss would split the network."""
-    security_constraints: list[NodalSecurityConstraint] | None = _only_in_full()
+    security_constraints: list[NodalSecurityConstraint] | None = left_out_of_summary()

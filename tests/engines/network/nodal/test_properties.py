@@ -122,3 +122,9 @@ def test_an_offer_of_no_size_takes_no_part_in_a_tie_with_shedding():
         5455, voll=20, shifters=False, round_figures=True, periods=3, security="n-1"
     )
     assert_same(solve(ENGINE, given), solve(ENGINE, shuffled(given, 5455)))
+
+
+def test_a_vast_voll_gives_the_dispatch_of_a_high_one():
+    given = random_market(10975, shifters=False, round_figures=True, periods=1, security="n-1")
+    high, vast = (solve(ENGINE, {**given, "voll": voll}) for voll in (1e6, 1e9))
+    assert vast.total_cost == pytest.approx(high.total_cost)
