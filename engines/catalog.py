@@ -1,17 +1,31 @@
 """Every engine. Routes, OpenAPI, the command line and exports all derive from this list."""
 
 from engines.base.engine import AnyEngine
-from engines.conjectural import bilateral, oligopoly, oligopsony
-from engines.reliability import contract_premium, premium_bids
-from engines.spot import pool
+from engines.conjectural import (
+    bilateral,
+    implied_cv,
+    network_bilateral,
+    network_oligopoly,
+    oligopoly,
+    oligopsony,
+)
+from engines.network import nodal
+from engines.reliability import adequacy, contract_premium, premium_bids
+from engines.spot import auction, pool
 
 _ALL: list[AnyEngine] = [
     pool.ENGINE,
+    auction.ENGINE,
+    nodal.ENGINE,
+    adequacy.ENGINE,
     premium_bids.ENGINE,
     contract_premium.ENGINE,
     oligopoly.ENGINE,
     oligopsony.ENGINE,
+    implied_cv.ENGINE,
     bilateral.ENGINE,
+    network_oligopoly.ENGINE,
+    network_bilateral.ENGINE,
 ]
 
 ENGINES = {engine.name: engine for engine in _ALL}

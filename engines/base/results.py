@@ -1,11 +1,12 @@
 """What every result is made of."""
 
 import math
-from typing import Self
+from collections.abc import Sequence
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 _NORMAL_95 = 1.959963984540054
 _UNBOUNDED_RESIDUAL = 1e300
@@ -71,3 +72,14 @@ class EngineResult(ResultModel):
 def nullable(values: ArrayLike) -> list[float | None]:
     """A series for a result, with null where the array holds NaN."""
     return [None if math.isnan(value) else value for value in np.asarray(values, float).tolist()]
+
+
+def left_out_of_summary() -> Any:
+    """The default of a participant's series, which `"detail": "summary"` omits."""
+    return Field(default=None, exclude_if=lambda series: series is None)
+
+
+def first_few(items: Sequence[object], most: int = 5) -> str:
+    """A list short enough for a message: "A, B, C, D, E and 7 more"."""
+    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + rest

@@ -2,13 +2,14 @@
 
 import pytest
 
-from tests.support.cases import assert_expected, case_params
+from tests.support.cases import CASES, assert_expected, case_params
 from tests.support.requests import WAIT, post, result_of
+from tests.support.shared_data import shared_case_params
 
-SOLVED = ("pool", "oligopoly", "oligopsony", "bilateral", "premium_bid", "contract")
+NAMES = sorted(path.stem for path in CASES.glob("*.json"))
 
 
-@pytest.mark.parametrize("case", case_params(*SOLVED, "refusal"))
+@pytest.mark.parametrize("case", [*case_params(*NAMES), *shared_case_params("adequacy")])
 def test_case(deployment, case):
     if "expect" in case:
         assert_expected(result_of(deployment.client, case["request"]), case)

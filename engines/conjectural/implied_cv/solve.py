@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from engines.base.fields import ROUNDING
-from engines.base.results import Notice
+from engines.base.results import Notice, first_few
 from engines.conjectural.implied_cv.schema import ImpliedConjecture, ImpliedCvInput, ImpliedCvResult
 
 _MOST_NAMED = 5
@@ -41,5 +41,4 @@ def _notices(found: list[ImpliedConjecture]) -> Iterator[Notice]:
         ),
     ):
         if names:
-            others = f" and {len(names) - _MOST_NAMED:,} more" if names[_MOST_NAMED:] else ""
-            yield Notice(code=code, message=f"{message} {', '.join(names[:_MOST_NAMED])}{others}.")
+            yield Notice(code=code, message=f"{message} {first_few(names, _MOST_NAMED)}.")

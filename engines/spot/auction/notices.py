@@ -1,11 +1,11 @@
 """What a reader of an auction's result should know."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from engines.base.fields import ROUNDING
-from engines.base.results import Notice
+from engines.base.results import Notice, first_few
 from engines.spot.auction.clearing import Market
 from engines.spot.auction.curves import Flags
 from engines.spot.auction.limits import Outcome
@@ -101,14 +101,9 @@ def _about_limits(given: AuctionInput, outcome: Outcome) -> Iterator[Notice]:
     for (code, what), flags in ((dropped, outcome.dropped), (held, outcome.held)):
         if names := [outcome.names[bidder] for bidder in np.flatnonzero(flags.any(axis=0))]:
             where = _periods(np.asarray(flags.any(axis=1)))
-            yield Notice(code=code, message=f"{what}: {_first_few(names)}, in {where}.")
+            yield Notice(code=code, message=f"{what}: {first_few(names)}, in {where}.")
 
 
 def _periods(flags: Flags) -> str:
     numbers = [str(index + 1) for index in np.flatnonzero(flags)]
-    return ("period " if len(numbers) == 1 else "periods ") + _first_few(numbers)
-
-
-def _first_few(words: Sequence[str], shown: int = 5) -> str:
-    listed = ", ".join(words[:shown])
-    return listed if len(words) <= shown else f"{listed} and {len(words) - shown:,} more"
+    return ("period " if len(numbers) == 1 else "periods ") + first_few(numbers)

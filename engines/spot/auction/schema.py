@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import islice
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -21,7 +21,7 @@ from engines.base.fields import (
     refuse_all,
     require_length,
 )
-from engines.base.results import EngineResult, ResultModel
+from engines.base.results import EngineResult, ResultModel, left_out_of_summary
 from engines.base.timeline import TimelineInput
 
 _MOST_PERIODS = 600_000
@@ -169,10 +169,6 @@ class AuctionInput(TimelineInput):
                     yield place, f"Give at least price_floor, which is {floor:.15g}"
 
 
-def _only_in_full() -> Any:
-    return Field(default=None, exclude_if=lambda series: series is None)
-
-
 class AuctionBidderResult(ResultModel):
     """What one bidder trades."""
 
@@ -182,8 +178,8 @@ class AuctionBidderResult(ResultModel):
     """How much better it settles than the area under its bid."""
     periods_dropped: int
     """In how many periods a limit took it out of the auction."""
-    quantity_mw: list[float] | None = _only_in_full()
-    status: list[Status] | None = _only_in_full()
+    quantity_mw: list[float] | None = left_out_of_summary()
+    status: list[Status] | None = left_out_of_summary()
     """`cleared` on its bid (perhaps at 0 MW), `dropped`, or `held` at its minimum."""
 
 
@@ -195,14 +191,14 @@ class AuctionSupplierResult(AuctionBidderResult):
     make_whole: float
     """What it is paid beyond the clearing price, to cover its bid while it is held."""
     periods_held: int
-    revenue_by_period: list[float | None] | None = _only_in_full()
+    revenue_by_period: list[float | None] | None = left_out_of_summary()
 
 
 class AuctionBuyerResult(AuctionBidderResult):
     """What one buyer takes and pays."""
 
     payment: float | None
-    payment_by_period: list[float | None] | None = _only_in_full()
+    payment_by_period: list[float | None] | None = left_out_of_summary()
 
 
 class AuctionResult(EngineResult):

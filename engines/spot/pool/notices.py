@@ -1,15 +1,13 @@
 """What a reader of a pool result should know."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engines.base.results import Notice
+from engines.base.results import Notice, first_few
 from engines.spot.pool.ledger import Ledger
 from engines.spot.pool.schema import Design, PoolInput, PoolResult
-
-_MOST_NAMED = 5
 
 
 def notices(given: PoolInput, result: PoolResult, ledgers: Mapping[Design, Ledger]) -> list[Notice]:
@@ -52,7 +50,7 @@ def _about_each_design(
         if names := [given.generators[i].name for i in np.flatnonzero(ledger.generators_below_bid)]:
             yield (
                 "paid_below_bid",
-                f"{design.name} pays {_some(names)} less than the bid for energy, in "
+                f"{design.name} pays {first_few(names)} less than the bid for energy, in "
                 f"{_periods(ledger.periods_below_bid)}.",
             )
         if None in design.demand_payment:
@@ -69,17 +67,12 @@ def _about_missing_data(given: PoolInput) -> Iterator[tuple[str, str]]:
     generators = given.generators
     lacking = [generator.name for generator in generators if generator.efficiency is None]
     if given.designs is None and 0 < len(lacking) < len(generators):
-        yield "design_skipped", f"pool_hybrid is left out: no efficiency for {_some(lacking)}."
+        yield "design_skipped", f"pool_hybrid is left out: no efficiency for {first_few(lacking)}."
     lacking = [generator.name for generator in generators if generator.cost is None]
     if 0 < len(lacking) < len(generators):
-        yield "no_cost", f"Profit is null for {_some(lacking)}, for want of a cost."
+        yield "no_cost", f"Profit is null for {first_few(lacking)}, for want of a cost."
 
 
 def _periods(flags: ArrayLike) -> str:
     numbers = (np.flatnonzero(flags) + 1).tolist()
-    return f"period{'s' if len(numbers) > 1 else ''} {_some(numbers)}"
-
-
-def _some(items: Sequence[object]) -> str:
-    rest = f" and {len(items) - _MOST_NAMED:,} more" if len(items) > _MOST_NAMED else ""
-    return ", ".join(map(str, items[:_MOST_NAMED])) + rest
+    return f"period{'s' if len(numbers) > 1 else ''} {first_few(numbers)}"

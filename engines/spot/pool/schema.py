@@ -1,6 +1,6 @@
 """The input and result of the pool."""
 
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
@@ -18,7 +18,7 @@ from engines.base.fields import (
     refuse_all,
     require_length,
 )
-from engines.base.results import EngineResult, ResultModel
+from engines.base.results import EngineResult, ResultModel, left_out_of_summary
 from engines.base.timeline import TimelineInput
 
 Design = Literal[
@@ -125,10 +125,6 @@ class PoolInput(TimelineInput):
         return self
 
 
-def _left_out_of_summary() -> Any:
-    return Field(default=None, exclude_if=lambda series: series is None)
-
-
 class PoolGeneratorResult(ResultModel):
     """What one generator makes and earns under one design."""
 
@@ -141,8 +137,8 @@ class PoolGeneratorResult(ResultModel):
     """Revenue less the cost of output; null for a generator without a `cost`."""
     participation: float
     """The share of periods with output."""
-    dispatch_mw: list[float] | None = _left_out_of_summary()
-    revenue_by_period: list[float] | None = _left_out_of_summary()
+    dispatch_mw: list[float] | None = left_out_of_summary()
+    revenue_by_period: list[float] | None = left_out_of_summary()
 
 
 class PoolDesignResult(ResultModel):
@@ -175,7 +171,7 @@ class PoolCompanyResult(ResultModel):
     """Everyone else's capacity over demand, in the period where that is lowest."""
     pivotal_periods: int
     """In how many periods everyone else's capacity is short of demand."""
-    residual_supply_index_by_period: list[float | None] | None = _left_out_of_summary()
+    residual_supply_index_by_period: list[float | None] | None = left_out_of_summary()
 
 
 class PoolMarketPower(ResultModel):

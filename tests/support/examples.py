@@ -1,0 +1,19 @@
+"""Every shipped example, solved once, on fewer scenarios where it samples."""
+
+from functools import cache
+
+from engines.catalog import ENGINES
+
+EXAMPLES = [(name, example) for name, engine in ENGINES.items() for example in engine.examples]
+
+
+@cache
+def solved_example(name, example):
+    engine = ENGINES[name]
+    given = dict(engine.examples[example].input)
+    if name == "contract_premium":
+        given |= {"scenarios": 200, "pilot_scenarios": 100}
+    elif "scenarios" in given:
+        given["scenarios"] = 1000
+    given = engine.input_model.model_validate(given)
+    return given, engine.solve(given)
