@@ -15,14 +15,16 @@ def _estimate(given: NetworkBilateralInput) -> Cost:
     plants, markets, lines = len(given.plants), len(given.markets), len(given.lines)
     retailers = markets * max(len(market.retailers) for market in given.markets)
     takers = sum(plant.cv == PRICE_TAKER for plant in given.plants)
-    call = 3e-3 if takers else 3e-4
+    call = 8e-4 if takers else 3e-4
     candidate = 1e-6 + 6e-8 * plants * markets + 2e-8 * (retailers + lines)
-    candidate += 1e-6 * (takers + markets) if takers else 0.0
+    candidate += 3e-7 * (takers + markets) if takers else 0.0
     if given.method == "genetic":
         rounds, size = min(given.genetic.generations, 60 * markets), given.genetic.population
     else:
         rounds, size = min(500, 60 * markets), 36 * markets
-    polish = 20 * markets * (call + 2 * markets * candidate + 2e-8 * markets**2 * (lines + plants))
+    # With many markets SLSQP meets kinks, and spends most of its calls in line searches.
+    polish_calls = min(15 * markets, 300) * markets
+    polish = polish_calls * (call + 2 * markets * candidate + 3e-9 * markets**2 * (lines + plants))
     restart = rounds * (call + size * candidate) + polish
     return Cost(
         seconds=given.restarts * restart + 8 * polish + 2000 * markets * candidate,

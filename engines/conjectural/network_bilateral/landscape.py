@@ -58,7 +58,12 @@ class Landscape:
         ).T
         self._lay_out(buyers)
         self.price_size = np.maximum(np.abs(self.dearest), 1.0)
-        give = np.maximum(high - low, self.price_size / 10) / np.where(taken_mw > 0, taken_mw, 1.0)
+        # Under the lowest cost only minimum outputs run, so those prices get a logarithmic scale.
+        cheapest = np.where(system.reaches, system.delivered_cost, np.inf).min(axis=0)
+        self._knee = np.clip(cheapest, low, high)
+        self._span = np.maximum(high - self._knee, self.price_size / 10)
+        low = self._knee - self._span * np.arcsinh((self._knee - low) / self._span)
+        give = self._span / np.where(taken_mw > 0, taken_mw, 1.0)
         self.sellers = Sellers(system, give)
         flattest, steepest = np.log(self.bounds.demand_slope)[:, None] * np.ones(len(low))
         self.problem = Problem(
@@ -80,7 +85,9 @@ class Landscape:
     def trade(self, genes: Floats, *, clamp: bool = True) -> Trade:
         markets = len(self.dearest)
         slope = np.exp(genes[:, markets:])
-        price, sales_mw, urge = self.sellers.respond(genes[:, :markets], slope, clamp=clamp)
+        under = np.minimum(genes[:, :markets] - self._knee, 0.0) / self._span
+        reaches = np.maximum(genes[:, :markets], self._knee) + self._span * np.sinh(under)
+        price, sales_mw, urge = self.sellers.respond(reaches, slope, clamp=clamp)
         quantity_mw = sales_mw.sum(axis=1)
         flow_mw = self.system.flows(sales_mw.sum(axis=2), quantity_mw)
         appetites = np.maximum(self.retail_price - price[:, :, None], 0.0) / self.markdown

@@ -13,7 +13,8 @@ from engines.base.fields import Floats
 from engines.conjectural.network.system import System
 from engines.network.grid import Integers
 
-_BISECTIONS = 48
+# A step in supply is measured this share of the costs to either side of it.
+_BESIDE = 1e-14
 
 
 class Takers:
@@ -32,6 +33,9 @@ class Takers:
         self.cost, self.min_mw = system.cost[plants], system.min_mw[plants]
         self.room_mw = system.max_mw[plants] - self.min_mw
         self.must_run_mw = self.min_mw @ self.at_site
+        steps = np.append(self.cost, self.cost + system.tariff[plants])
+        beside = _BESIDE * (np.abs(self.cost).max() + self.tariff.max() + 1)
+        self.steps = np.unique([steps - beside, steps + beside])
         together = self.site[:, None] == self.site
         self.cheaper_mw = (together & (self.cost < self.cost[:, None])) @ self.room_mw
         self.tied_mw = (together & (self.cost == self.cost[:, None])) @ self.room_mw
@@ -58,23 +62,32 @@ class Takers:
 
     def _exports(self, reach: Floats, hub_price: Floats) -> Floats:
         sent_mw = np.maximum(self._surplus(reach, hub_price - self.tariff), 0.0)
-        fetched = self._surplus(reach, np.broadcast_to(hub_price, reach.shape))
+        fetched = self._surplus(reach, hub_price + np.zeros(len(self.tariff)))
         return np.asarray(sent_mw + np.minimum(fetched, 0.0))
 
     def _clear_hub(self, reach: Floats) -> Floats:
         """Each site's net exports, which add up to nothing."""
-        local = reach[:, : len(self.markets)]
-        glut = self.min_mw.sum() / self.mw_per_price[: len(self.markets)].min()
-        low = np.minimum(local.min(axis=1, keepdims=True) - glut, self.cost.min()) - 1
-        high = local.max(axis=1, keepdims=True) + 1
-        for _ in range(_BISECTIONS):
-            middle = (low + high) / 2
-            short = self._exports(reach, middle).sum(axis=1, keepdims=True) < 0
-            low, high = np.where(short, middle, low), np.where(short, high, middle)
+        corners, each = self._corners(reach), np.arange(len(reach))[:, None]
+        first, last = np.zeros_like(each), np.full_like(each, corners.shape[1] - 1)
+        for _ in range((corners.shape[1] - 2).bit_length()):
+            middle = (first + last) // 2
+            short = self._exports(reach, corners[each, middle]).sum(axis=1, keepdims=True) < 0
+            first, last = np.where(short, middle, first), np.where(short, last, middle)
         # Between the two sides of a step, the plants on it share pro rata.
-        under, over = self._exports(reach, low), self._exports(reach, high)
+        under, over = (self._exports(reach, corners[each, end]) for end in (first, last))
         missing_mw, step_mw = (mw.sum(axis=1, keepdims=True) for mw in (-under, over - under))
         return under + _ratio(missing_mw, step_mw) * (over - under)
+
+    def _corners(self, reach: Floats) -> Floats:
+        """Hub prices in order, between which every site's exports are linear."""
+        markets = len(self.markets)
+        local, mw_per_price = reach[:, :markets], self.mw_per_price[:markets]
+        alone_mw = self._outputs(reach, np.zeros_like(reach)) @ self.at_site[:, :markets]
+        alone = local - alone_mw / mw_per_price
+        glut = local - self.min_mw.sum() / mw_per_price - 1
+        steps = np.broadcast_to(self.steps, (len(reach), len(self.steps)))
+        tariff = self.tariff[:markets]
+        return np.sort(np.hstack([steps, glut, local, local + tariff, alone, alone + tariff]))
 
     def _outputs(self, reach: Floats, exports_mw: Floats) -> Floats:
         """Each site's plants cover its exports and its own market, cheapest first."""

@@ -18,11 +18,13 @@ from engines.base.fields import Floats
 SOLVED = 1e-10
 _EXACT = 1e-13
 _ON_BOUND = 1e-13
-# Bounds beyond this would only spoil the interior point's scaling. The finish enforces them.
-_FAR = 1e5
+# Clarabel stalls on bounds that are far away, so it gets only those within a reach; the finish
+# enforces the rest. Each attempt is that reach, and whether Clarabel rescales the program.
+_ATTEMPTS = (10.0, True), (10.0, False), (1e4, False), (np.inf, True)
 _REGULARISATION = 1e-10
 _MOST_ACTIVE_SETS = 25
 _REFINEMENTS = 4
+_WILD = 1e-3
 
 
 class Solution(NamedTuple):
@@ -44,10 +46,21 @@ class Program:
     high: Floats
 
     def solve(self) -> Solution:
-        values, duals = self._interior_point()
+        found = []
+        for reach, rescale in _ATTEMPTS:
+            nearby = self._interior_point(reach, rescale=rescale)
+            for cautious in (False, True):
+                found.append(self._finish(*nearby, cautious=cautious))
+                if found[-1].residual <= _EXACT:
+                    return found[-1]
+        return min(found, key=lambda solution: solution.residual)
+
+    def _finish(self, values: Floats, duals: Floats, *, cautious: bool) -> Solution:
         best = latest = self._judge(values, duals)
         for attempt in range(_MOST_ACTIVE_SETS):
+            start = latest.values
             values, duals = self._on_active_set(values, duals, latest.reduced_costs)
+            values = self._stop_at_a_bound(start, values) if cautious else values
             latest = self._judge(values, duals)
             if latest.residual <= (best.residual if attempt else max(best.residual, SOLVED)):
                 best = latest
@@ -82,16 +95,16 @@ class Program:
         ).solve()
         return least.values[: len(values)] if least.residual <= SOLVED else solution.reduced_costs
 
-    def _interior_point(self) -> tuple[Floats, Floats]:
+    def _interior_point(self, reach: float, *, rescale: bool) -> tuple[Floats, Floats]:
         free = self.low < self.high
         values = np.where(free, 0.0, self.low)
         if not free.any():
             return values, np.zeros(len(self.totals))
         low, high = self.low[free], self.high[free]
-        floored, capped = low > -_FAR, high < _FAR
+        floored, capped = low > -reach, high < reach
         identity = sparse.eye_array(len(low), format="csr")
         settings = clarabel.DefaultSettings()
-        settings.verbose, settings.max_threads = False, 1
+        settings.verbose, settings.max_threads, settings.equilibrate_enable = False, 1, rescale
         settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = _EXACT
         found = clarabel.DefaultSolver(
             sparse.diags_array(self.curvature[free], format="csc"),
@@ -122,6 +135,14 @@ class Program:
         values = np.where(values > self.high - near, self.high, values)
         misses = [self.rows @ values - self.totals, values - self._aim(values, reduced_costs)]
         return Solution(values, reduced_costs, float(np.abs(np.concatenate(misses)).max()))
+
+    def _stop_at_a_bound(self, start: Floats, end: Floats) -> Floats:
+        """Between near ties the step is endless: the cheaper takes over until a bound stops it."""
+        held = np.clip(end, self.low, self.high)
+        wild = np.abs(end - held) > _WILD
+        if not wild.any():
+            return end
+        return start + float(((held - start)[wild] / (end - start)[wild]).min()) * (end - start)
 
     def _on_active_set(
         self, values: Floats, duals: Floats, reduced_costs: Floats

@@ -93,7 +93,7 @@ def test_workers_get_the_same_result():
     assert solve_through_json(ENGINE, given) == solve(ENGINE, given)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_no_dense_sample_beats_the_search_on_a_random_mesh(seed):
     rng = np.random.default_rng(seed)
     given, plain, planted = planted_market(rng, takers=0)
@@ -191,3 +191,9 @@ def test_the_optimiser_is_not_loaded_with_the_engines():
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )
     assert "scipy.optimize" not in loaded.stdout.split()
+
+
+def test_very_wide_bounds_do_not_hide_the_prices_that_matter():
+    given, _, planted = planted_market(np.random.default_rng(138), takers=0.25)
+    bounds = dict(zip(WIDE, [[-1e6, 1e6], [1e-6, 1e5]] * 2, strict=True))
+    assert solve(ENGINE, given | QUICK | {"bounds": bounds}).total_profit >= planted

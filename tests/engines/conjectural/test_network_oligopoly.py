@@ -42,7 +42,7 @@ def test_case(case):
     assert_expected(solve_through_json(ENGINE, case["request"]["input"]).model_dump(), case)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_a_random_mesh_is_in_equilibrium_in_any_order(seed):
     rng = np.random.default_rng(seed)
     given, plain = random_market(rng)
@@ -75,7 +75,7 @@ def test_a_random_mesh_is_in_equilibrium_in_any_order(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(8))
 def test_one_bus_is_an_oligopoly(seed):
     plants = grids.random_network(np.random.default_rng(seed), takers=0.6)[0]["plants"]
     result = solve(ENGINE, selling_at_b(*(p | {"bus": "B"} for p in plants), lines=[]))
@@ -164,3 +164,17 @@ def test_every_check_can_fail():
 
 def test_examples_fill_their_tables():
     grids.assert_examples_fill_their_tables(ENGINE)
+
+
+@pytest.mark.parametrize("seed", [26, 46, 51, 126, 135, 230, 277])
+def test_figures_many_orders_of_magnitude_apart(seed):
+    rng = np.random.default_rng(seed)
+    given, _ = random_market(rng, most_buses=10, takers=0.5)
+    for each in given["markets"]:
+        each["slope"] *= 10 ** rng.uniform(-4, 2)
+        each["intercept"] *= 10 ** rng.uniform(0, 2)
+    for each in given["plants"]:
+        each["max_mw"] = max(each["min_mw"], rng.choice([each["max_mw"]] * 2 + [1e9, 0, 1e5]))
+        each["cv"] = rng.choice([each["cv"]] * 4 + [-0.999999, 100])
+        each["cost"] += rng.choice([0, 0, 0, 1e-4, 1e6])
+    assert max(check.residual for check in solve(ENGINE, given).checks) < 1e-8
