@@ -1,0 +1,55 @@
+"""A file as it was sent, and what reading it gives."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal
+
+from engines.base.fields import InputModel, Location, Name
+from engines.base.results import Notice
+from engines.base.timeline import TimeZone
+from formats.settings import FormatSettings
+
+
+class FileOptions(InputModel):
+    """What a file does not say of itself. A refusal names the option that would settle it."""
+
+    column: Name | None = None
+    """The header of the column that holds a series."""
+    sheet: Name | None = None
+    """The name of the workbook's sheet."""
+    timezone: TimeZone | None = None
+    """The IANA zone of the time stamps."""
+    stamps: Literal["start", "end"] | None = None
+    """Whether a time stamp marks the start of its period or the end."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark."""
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    """The order of day, month and year."""
+
+
+@dataclass(frozen=True)
+class Upload:
+    """The kind of file is told from its content, never from a name."""
+
+    content: bytes
+    options: FileOptions = field(default_factory=FileOptions)
+    limits: FormatSettings = field(default_factory=FormatSettings)
+
+
+class FileError(Exception):
+    """A file that cannot be read with certainty. The message gives the place and the remedy."""
+
+
+class FileTooLargeError(FileError):
+    """A file past one of the limits. The message names the setting."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    # As it would stand in a JSON request.
+    value: Any
+    warnings: list[Notice] = field(default_factory=list)
+    # `period_hours`, `start` and `timezone`, as far as the file's time stamps tell them.
+    timeline: dict[str, Any] = field(default_factory=dict)
+    # Where a part of `value` came from, such as "row 4, column 'Price'"; empty if unknown.
+    locate: Callable[[Location], str] = lambda _: ""
