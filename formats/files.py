@@ -25,6 +25,12 @@ class FileOptions(InputModel):
     """The decimal mark."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     """The order of day, month and year."""
+    encoding: Name | None = None
+    """The encoding of a text file that has no byte-order mark, such as cp1250."""
+    unit: Literal["kW", "MW", "GW", "kWh", "MWh", "GWh"] | None = None
+    """The unit of a series whose header states none."""
+    gaps: Literal["interpolate"] | None = None
+    """How to fill the gaps in a series. Without it a gap is refused."""
 
 
 @dataclass(frozen=True)

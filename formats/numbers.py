@@ -1,0 +1,157 @@
+"""Columns of cells as numbers, under one decimal mark for the whole file."""
+
+import math
+import re
+from collections.abc import Collection, Sequence
+from decimal import Decimal
+from functools import cached_property
+
+from formats.files import FileError
+from formats.sheets.sheet import Cell, Percentage, Sheet, Unreadable, quoted
+
+CURRENCY = (
+    r"(?:US|AU|NZ|HK|[ACR])?\$|[€£¥₩₹₽₺]|zł|kč|\b(?:euros?|kr)\b|(?<![a-z])"
+    r"(?:EUR|USD|GBP|AUD|NZD|CAD|CHF|JPY|CNY|RMB|KRW|INR|[SDN][EKO]K|PLN|CZK|HUF|BRL|ZAR)(?![a-z])"
+)
+_CURRENCY = re.compile(CURRENCY, re.IGNORECASE)
+_PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
+_LOOKALIKES = str.maketrans("−–‐‑－’‘`´\u00a0\u202f\u2009％", "-----''''   %")
+_LONGEST = 100
+# What people and programs write for "no value".
+_MISSING = frozenset(["", "-", "--", "–", "—", "n/a", "n.a.", "na", "n/e", "nan", "null", "none"])
+
+
+def _grammar(mark: str, other: str) -> re.Pattern[str]:
+    western = rf"[1-9]\d{{0,2}}(?P<group>[{other} '])\d{{3}}(?:(?P=group)\d{{3}})*"
+    indian = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if other == "," else ""
+    return re.compile(
+        rf"(?P<sign>[-+]?) *(?=[{mark}]?\d)(?P<whole>\d*|{western}{indian})"
+        rf"(?:[{mark}](?P<fraction>\d*))?(?:[eE](?P<power>[-+]?\d{{1,3}}))? *(?P<percent>%?)",
+        re.ASCII,
+    )
+
+
+_GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.lower() in _MISSING
+
+
+def parse_number(text: str, decimal: str) -> float | None:
+    """The number under a decimal mark, or None. One with a % sign is a `Percentage`."""
+    if len(text) > _LONGEST:
+        return None
+    if _PLAIN.fullmatch(text) and (decimal == "." or "." not in text):
+        return float(text)
+    text = _CURRENCY.sub("", text, count=1).translate(_LOOKALIKES).strip().removeprefix("'")
+    if text.startswith("(") and text.endswith(")"):
+        text = f"-{text[1:-1].strip()}"
+    elif text.endswith("-"):
+        text = f"-{text[:-1]}"
+    if not (found := _GRAMMARS[decimal].fullmatch(text)):
+        return None
+    whole = re.sub(r"\D", "", found["whole"]) if found["group"] or "," in text else found["whole"]
+    power = int(found["power"] or 0) - (2 if found["percent"] else 0)
+    number = float(f"{found['sign']}0{whole}.{found['fraction'] or 0}e{power}")
+    return Percentage(number) if found["percent"] else number
+
+
+def shifted(number: float, power: int) -> float:
+    """`number` times ten to the `power`, exactly as if it had been typed so."""
+    return float(Decimal(repr(number)).scaleb(power)) if power else float(number)
+
+
+def refuse_unreadable(cell: Cell, place: str) -> None:
+    if isinstance(cell, Unreadable):
+        raise FileError(
+            f"In {place}, the cell holds {cell}: "
+            "correct it, or recalculate the workbook in a spreadsheet, and save it again"
+        )
+
+
+class NumberReader:
+    """Reads the columns of `rows`, which like `header_row` are indices into `sheet.rows`.
+
+    The mark is the option `decimal`, or else the one that the columns read so far prove. A cell
+    such as 1,234 draws on the other columns too, but for `text_columns`.
+    """
+
+    def __init__(
+        self,
+        sheet: Sheet,
+        rows: Sequence[int],
+        header_row: int | None,
+        decimal: str | None,
+        text_columns: Collection[int] = (),
+    ) -> None:
+        self._sheet, self._rows, self._header_row = sheet, rows, header_row
+        self._text_columns = text_columns
+        self._mark = decimal
+        self._why = "the option `decimal` says"
+
+    def column(self, column: int) -> list[float | None]:
+        """One number a row, or None where it is missing. A `Percentage` is already a share."""
+        return [self._number(row, column) for row in self._rows]
+
+    def _number(self, row: int, column: int) -> float | None:
+        cell = self._sheet.rows[row][column]
+        number = cell if isinstance(cell, float) else None
+        if isinstance(cell, str):
+            if self._mark is None and ("." in cell or "," in cell):
+                self._settle_mark(cell, row, column)
+            number = parse_number(cell, self._mark or ".")
+        if number is not None and math.isfinite(number):
+            return number
+        if is_missing(cell):
+            return None
+        raise self._refusal(cell, self._place(row, column))
+
+    def _place(self, row: int, column: int) -> str:
+        return self._sheet.place(row, column, self._header_row)
+
+    def _refusal(self, cell: Cell, place: str) -> FileError:
+        refuse_unreadable(cell, place)
+        if isinstance(cell, str) and self._mark and _marks(cell) not in ([], [".", ","]):
+            return FileError(
+                f"In {place}, {quoted(cell)} does not have the decimal mark {self._mark!r}, as "
+                f"{self._why}: use one mark throughout, and name it with the option `decimal`"
+            )
+        return FileError(
+            f"In {place}, {quoted(cell)} is not a number: "
+            "give one such as 1234.5, with any unit in the header"
+        )
+
+    def _settle_mark(self, cell: str, row: int, column: int) -> None:
+        marks = _marks(cell)
+        if len(marks) == 1:
+            self._mark, self._why = marks[0], f"{self._place(row, column)} has"
+        elif marks and len(self._evidence) == 1:
+            [(self._mark, self._why)] = self._evidence.items()
+        elif marks and not self._evidence and self._sheet.separator == "," and "," not in cell:
+            self._mark, self._why = ".", "a comma-separated file has"
+        elif marks:
+            point, comma = (parse_number(cell, mark) for mark in marks)
+            raise FileError(
+                f"In {self._place(row, column)}, {quoted(cell)} may be {point:g} or {comma:g}: "
+                "set the option `decimal` to '.' or ','"
+            )
+
+    @cached_property
+    def _evidence(self) -> dict[str, str]:
+        """Each mark that some cell proves, and where."""
+        proofs: dict[str, str] = {}
+        for row in self._rows:
+            for column, cell in enumerate(self._sheet.rows[row]):
+                if not isinstance(cell, str) or column in self._text_columns:
+                    continue
+                marks = _marks(cell) if "." in cell or "," in cell else []
+                # "3." is as likely an ordinal as a number.
+                if len(marks) == 1 and marks[0] not in proofs and cell[-1] not in ".,":
+                    proofs[marks[0]] = f"{self._place(row, column)} has"
+        return proofs
+
+
+def _marks(text: str) -> list[str]:
+    """The decimal marks under which the text is a number."""
+    return [mark for mark in _GRAMMARS if parse_number(text, mark) is not None]

@@ -1,0 +1,32 @@
+"""The bytes of a CSV, TSV or xlsx file as rows of cells."""
+
+from formats.files import FileError, FileTooLargeError, Upload
+from formats.sheets.delimited import read_delimited
+from formats.sheets.sheet import Cell, Percentage, Sheet, Unreadable, cell_text
+from formats.sheets.workbook import read_workbook
+
+__all__ = ["Cell", "Percentage", "Sheet", "Unreadable", "cell_text", "read_sheet"]
+
+_OTHER_KINDS = {
+    b"\xd0\xcf\x11\xe0": "an .xls or password-protected workbook",
+    b"%PDF-": "a PDF",
+    b"\x1f\x8b": "a gzip archive",
+    b"PAR1\x15": "a Parquet file",
+}
+
+
+def read_sheet(upload: Upload) -> Sheet:
+    """The table in a file, with at least one row."""
+    if len(upload.content) > upload.limits.max_upload_bytes:
+        raise FileTooLargeError(
+            f"The file is larger than {upload.limits.max_upload_bytes:,} bytes: "
+            "send less, or raise GRIDCLEAR_MAX_UPLOAD_BYTES"
+        )
+    for signature, kind in _OTHER_KINDS.items():
+        if upload.content.startswith(signature):
+            raise FileError(f"The file is {kind}: save the table as CSV or as a plain xlsx")
+    read = read_workbook if upload.content.startswith(b"PK\x03\x04") else read_delimited
+    sheet = read(upload)
+    if not sheet.rows:
+        raise FileError("The file holds no rows: send a header row with the values under it")
+    return sheet

@@ -1,0 +1,82 @@
+"""The XML parts of a workbook, unpacked within a limit."""
+
+import io
+import zipfile
+from collections.abc import Callable
+from xml.parsers import expat
+
+from formats.files import FileError, FileTooLargeError, Upload
+
+Attributes = dict[str, str]
+
+_CHUNK_BYTES = 2**22
+# Others unpack a whole block at once, however little is asked for.
+_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+
+
+class LocalNames(dict[str, str]):
+    """Tags without their namespace prefix, which a few writers add."""
+
+    def __missing__(self, tag: str) -> str:
+        self[tag] = tag.rpartition(":")[2]
+        return self[tag]
+
+
+class Archive:
+    def __init__(self, upload: Upload) -> None:
+        self._zip = zipfile.ZipFile(io.BytesIO(upload.content))
+        self._limit = upload.limits.max_unpacked_bytes
+        self._unpacked = 0
+        self.parts = {
+            part.filename.replace("\\", "/").lower(): part for part in self._zip.infolist()
+        }
+        # Declared sizes refuse an honest file at once; `parse` counts the real ones.
+        self._check(sum(part.file_size for part in self._zip.infolist()))
+
+    def parse(
+        self,
+        path: str,
+        start: Callable[[str, Attributes], None],
+        end: Callable[[str], None] | None = None,
+        text: Callable[[str], None] | None = None,
+    ) -> None:
+        part = self.parts[path.lower()]
+        if part.compress_type not in _METHODS:
+            raise ValueError("unusual compression")
+        parser = expat.ParserCreate()
+        parser.buffer_text = True
+        parser.StartDoctypeDeclHandler = _refuse_entities
+        parser.StartElementHandler = start
+        parser.EndElementHandler = end
+        parser.CharacterDataHandler = text
+        with self._zip.open(part) as stream:
+            while chunk := stream.read(_CHUNK_BYTES):
+                self._unpacked += len(chunk)
+                self._check(self._unpacked)
+                parser.Parse(chunk, False)
+        parser.Parse(b"", True)
+
+    def elements(self, path: str, *tags: str) -> list[tuple[str, Attributes]]:
+        """The elements of a small part that have one of the tags, in order."""
+        found: list[tuple[str, Attributes]] = []
+        local = LocalNames()
+
+        def start(tag: str, attributes: Attributes) -> None:
+            if local[tag] in tags:
+                found.append((local[tag], {local[key]: text for key, text in attributes.items()}))
+                if len(found) > 200_000:
+                    raise FileError("The workbook has too many styles or sheets: save it as CSV")
+
+        self.parse(path, start)
+        return found
+
+    def _check(self, size: int) -> None:
+        if size > self._limit:
+            raise FileTooLargeError(
+                f"The workbook unpacks to more than {self._limit:,} bytes: "
+                "save the one sheet as CSV, or raise GRIDCLEAR_MAX_UNPACKED_BYTES"
+            )
+
+
+def _refuse_entities(*_: object) -> None:
+    raise ValueError("a document type can define entities that expand without limit")

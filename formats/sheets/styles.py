@@ -1,0 +1,57 @@
+"""What a workbook's number formats say that a number means."""
+
+import re
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from functools import partial
+
+from formats.sheets.archive import Archive
+from formats.sheets.sheet import Cell, Percentage
+
+Style = Callable[[float], Cell]
+
+_DATE_IDS = (*range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59))
+_BUILT_IN = {"9": "0%", "10": "0%"} | {str(number): "d" for number in _DATE_IDS}
+_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general')
+_SECONDS_A_DAY = 86_400
+_DAYS_TO_YEAR_9999 = 2_950_000
+
+
+def read_styles(archive: Archive, path: str, from_1904: bool) -> dict[str, Style]:
+    """The styles that change a number's meaning, by the index that cells give."""
+    epoch = datetime.fromisoformat("1904-01-01" if from_1904 else "1899-12-30")
+    codes = dict(_BUILT_IN)
+    styles: list[Style | None] = []
+    section = ""
+    sections = ("numFmts", "cellStyleXfs", "cellXfs", "dxfs")
+    for tag, attributes in archive.elements(path, *sections, "numFmt", "xf"):
+        if tag in sections:
+            section = tag
+        elif (section, tag) == ("numFmts", "numFmt"):
+            codes[attributes["numFmtId"]] = attributes["formatCode"][:255]
+        elif (section, tag) == ("cellXfs", "xf"):
+            styles.append(_style(codes.get(attributes.get("numFmtId", ""), ""), epoch))
+    return {str(index): style for index, style in enumerate(styles) if style}
+
+
+def _style(code: str, epoch: datetime) -> Style | None:
+    code = _LITERALS.sub("", code.lower())
+    if "%" in code:
+        return Percentage
+    if re.search("[dmyhs]", code):
+        return partial(_moment, epoch)
+    if re.fullmatch("00+", code):
+        return partial(_zero_padded, len(code))
+    return None
+
+
+def _moment(epoch: datetime, days: float) -> Cell:
+    if not 0 <= days < _DAYS_TO_YEAR_9999:
+        return days
+    # Stamps filled down by adding 1/24 drift by fractions of a second.
+    moment = epoch + timedelta(seconds=round(days * _SECONDS_A_DAY))
+    return moment.time() if days < 1 else moment
+
+
+def _zero_padded(digits: int, number: float) -> Cell:
+    return f"{number:0{digits}.0f}" if number.is_integer() else number
