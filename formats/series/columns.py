@@ -1,0 +1,163 @@
+"""Which columns tell the time, and what they say."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from formats.files import FileError
+from formats.series.grid import Integers
+from formats.series.stamps import DAY, Stamp, calendar_days, parse_stamp
+from formats.series.table import Table, whole_number
+
+UNSTATED = -(10**9)
+
+START_WORDS = re.compile(r"\b(?:start|starting|begin|beginning|beginn|from|von|anfang|hb)\b")
+END_WORDS = re.compile(r"\b(?:end|ending|ended|to|until|bis|ende|he|hourending)\b")
+HOUR_WORDS = re.compile(r"\b(?:hours?|hr|h|he|hb|hourending|stunde|heure|hora|ora)\b")
+_COUNTER = re.compile(
+    r"(?:(?:settlement|trading|delivery|opr|time) ?)?"
+    r"(?:hours?|hr|h|he|hb|stunde|heure|hora|ora|periode?|interval|sp|step|index|t|no|nr|time|#)"
+    r"(?: ?(?:ending|beginning|end|start|id|no|number|index|h|of (?:the )?(?:day|year)|utc|cet))*"
+)
+_CALENDAR = ("year jahr", "month monat", "day tag")
+
+
+@dataclass
+class Times:
+    """The time columns, joined. What the file does not give is None."""
+
+    # The first is the one that refusals name.
+    columns: list[int] = field(default_factory=list)
+    # One column of ordinals for each date order.
+    days: Integers | None = None
+    seconds: Integers | None = None
+    utc_offsets: Integers | None = None
+    # From each row's start to its end, less whole days.
+    lengths: Integers | None = None
+    # Hours or periods, by number.
+    counter: Integers | None = None
+    # The headers of the columns that place a row's start, as lower-case words.
+    words: str = ""
+
+
+def words_of(header: str) -> str:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
+    return " ".join(re.findall(r"[^\W_]+|#", spaced.lower()))
+
+
+def is_calendar(header: str) -> bool:
+    """Whether a column of this name numbers the rows rather than measures something."""
+    words = words_of(header)
+    return bool(_COUNTER.fullmatch(words)) or words in " ".join(_CALENDAR).split()
+
+
+def read_times(table: Table) -> Times:
+    times = Times()
+    samples = {column: parse_stamp(table.sample(column)) for column in table.columns}
+    stamped = {column: stamp for column, stamp in samples.items() if stamp}
+    # A column that names the start goes first, and one that names the end goes last.
+    for column in sorted(stamped, key=lambda column: _rank(table.headers[column])):
+        _take_stamps(times, table, column, stamped[column])
+    if times.days is None:
+        _take_calendar(times, table)
+    if times.seconds is None:
+        _take_counter(times, table, [column for column in table.columns if column not in stamped])
+    return times
+
+
+def _rank(header: str) -> int:
+    words = words_of(header)
+    return bool(END_WORDS.search(words)) - bool(START_WORDS.search(words))
+
+
+def _take_stamps(times: Times, table: Table, column: int, sample: Stamp) -> None:
+    words = words_of(table.headers[column])
+    if times.seconds is not None and sample.seconds is not None:
+        if times.lengths is None and END_WORDS.search(words) and not END_WORDS.search(times.words):
+            times.lengths = _lengths(times.seconds, _parse_column(table, column)[:, 3])
+            times.columns.append(column)
+        return
+    if times.days is not None and sample.seconds is None:
+        if END_WORDS.search(words):
+            times.columns.append(column)
+        return
+    parsed = _parse_column(table, column)
+    days, seconds, offsets, ends = parsed[:, :3], parsed[:, 3], parsed[:, 4], parsed[:, 5]
+    if sample.days:
+        times.days = days
+        # Spreadsheets leave the time off at midnight.
+        seconds[seconds == UNSTATED] = 0
+    if times.seconds is None and (seconds.any() or not sample.days):
+        times.seconds = seconds
+    if (offsets != UNSTATED).any():
+        times.utc_offsets = offsets
+    if (ends != UNSTATED).all() and times.seconds is not None:
+        times.lengths = _lengths(times.seconds, ends)
+    times.columns.insert(0 if times.seconds is seconds else len(times.columns), column)
+    times.words += f" {words}"
+
+
+def _lengths(starts: Integers, ends: Integers) -> Integers:
+    ends = np.where(ends == UNSTATED, 0, ends)
+    lengths = (ends - starts) % DAY
+    # An end such as 00:59 or 00:59:59 includes its last minute or second.
+    lengths += lengths % 60 == 59
+    return (lengths + 60 * (lengths % 300 == 240) * (ends % 300 == 240)) % DAY
+
+
+def _parse_column(table: Table, column: int) -> Integers:
+    """For each row: three ordinals, the time of day, the offset and the time of its end."""
+    sample = parse_stamp(table.sample(column))
+    dated = bool(sample and sample.days)
+    parsed = np.empty((len(table), 6), np.int64)
+    for row, cell in enumerate(table.cells(column)):
+        stamp = parse_stamp(cell)
+        if stamp is None or (dated and not stamp.days) or (not dated and stamp.seconds is None):
+            raise FileError(
+                f"In {table.place(row, column)}, {table.quote(row, column)} is not a "
+                f"{'date, such as 2026-03-29 or 2026-03-29 14:00' if dated else 'time of day'}."
+            )
+        clock = stamp.seconds, stamp.utc_offset, stamp.until.seconds if stamp.until else None
+        parsed[row] = *(stamp.days or (0, 0, 0)), *[UNSTATED if at is None else at for at in clock]
+    return parsed
+
+
+def _take_calendar(times: Times, table: Table) -> None:
+    """Year, month and day in columns of their own."""
+    named = {words_of(table.headers[column]): column for column in table.columns}
+    columns = [named[name] for names in _CALENDAR for name in names.split() if name in named]
+    if len(columns) == len(_CALENDAR):
+        dates = zip(*(_whole_numbers(table, column).tolist() for column in columns), strict=True)
+        times.days = np.array([calendar_days(*each) for each in dates])
+        times.columns += columns[::-1]
+
+
+def _take_counter(times: Times, table: Table, columns: list[int]) -> None:
+    named = [column for column in columns if _COUNTER.fullmatch(words_of(table.headers[column]))]
+    if not named and len(columns) > 1 and _counts_rows(table, columns[0]):
+        named = columns[:1]
+    # "Hour" or "Period" says more than "No." beside it.
+    named.sort(key=lambda column: not re.search("hour|period", table.headers[column].lower()))
+    if named:
+        times.counter = _whole_numbers(table, named[0])
+        times.columns.insert(0, named[0])
+        times.words += f" {words_of(table.headers[named[0]])}"
+
+
+def _counts_rows(table: Table, column: int) -> bool:
+    first = whole_number(table.sample(column))
+    if first is None or first > 1 or len(table) < 3 or table.headers[column]:
+        return False
+    return all(whole_number(cell) == row for row, cell in enumerate(table.cells(column), first))
+
+
+def _whole_numbers(table: Table, column: int) -> Integers:
+    numbers = [whole_number(cell) for cell in table.cells(column)]
+    if None in numbers:
+        row = numbers.index(None)
+        raise FileError(
+            f"In {table.place(row, column)}, {table.quote(row, column)} is not a whole number, "
+            "which this column needs to place the row in time."
+        )
+    return np.array(numbers, np.int64)

@@ -1,0 +1,35 @@
+"""Dates that were saved as plain numbers, under a header that says they are dates."""
+
+import re
+from datetime import datetime, timedelta
+
+from formats.numbers import parse_number
+from formats.series.columns import words_of
+from formats.series.table import Table
+from formats.sheets.sheet import Cell, cell_text
+
+_DATE_HEADER = re.compile(
+    r"(?:settlement |trading |delivery |unix )?(?:date|datum|date ?time|time ?stamp|zeitstempel)"
+    r"(?: utc)?"
+)
+_SPREADSHEET_EPOCH = datetime.fromisoformat("1899-12-30")
+_UNIX_EPOCH = datetime.fromisoformat("1970-01-01")
+
+
+def restore_dates(table: Table) -> None:
+    for column in table.columns:
+        if _DATE_HEADER.fullmatch(words_of(table.headers[column])) and _date(table.sample(column)):
+            for row in table.sheet.rows[table.body.start : table.body.stop]:
+                row[column] = _date(row[column]) or row[column]
+
+
+def _date(cell: Cell) -> Cell | None:
+    text = cell_text(cell)
+    if re.fullmatch(r"(?:19|20)\d{6}", text):
+        return f"{text[:4]}-{text[4:6]}-{text[6:]}"
+    number = parse_number(text.replace(",", "."), ".") or 0
+    if 20_000 <= number < 80_000:
+        return _SPREADSHEET_EPOCH + timedelta(minutes=round(number * 1440))
+    if 3e8 <= number < 2e9:
+        return f"{_UNIX_EPOCH + timedelta(seconds=number)}Z"
+    return None
