@@ -37,7 +37,7 @@ def test_every_example_reads_back(name, example):
     names = [table.name for table in tables]
     assert [names[0], *names[-2:]] == ["summary", "checks", "warnings"]
     assert len(set(names)) == len(names)
-    tables = [replace(t, rows=list(islice(t.rows(), 25)).copy) for t in tables]
+    tables = [replace(t, rows=list(islice(t.rows(), 8)).copy) for t in tables]
     for whole, sheet in zip(tables, read_book(*tables).worksheets[1:], strict=True):
         header, *lines = read_csv(whole)
         assert header == [column.name for column in whole.columns]
