@@ -16,6 +16,7 @@ CURRENCY = (
 _CURRENCY = re.compile(CURRENCY, re.IGNORECASE)
 _PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _LOOKALIKES = str.maketrans("−–‐‑－’‘`´\u00a0\u202f\u2009％", "-----''''   %")
+_LOOKALIKES |= str.maketrans("０１２３４５６７８９．，", "0123456789.,")
 _LONGEST = 100
 # What people and programs write for "no value".
 _MISSING = frozenset(["", "-", "--", "–", "—", "n/a", "n.a.", "na", "n/e", "nan", "null", "none"])
@@ -98,7 +99,7 @@ class NumberReader:
         cell = self._sheet.rows[row][column]
         number = cell if isinstance(cell, float) else None
         if isinstance(cell, str):
-            if self._mark is None and ("." in cell or "," in cell):
+            if self._mark is None and not cell.isdigit():
                 self._settle_mark(cell, row, column)
             number = parse_number(cell, self._mark or ".")
         if number is not None and math.isfinite(number):
@@ -124,13 +125,15 @@ class NumberReader:
 
     def _settle_mark(self, cell: str, row: int, column: int) -> None:
         marks = _marks(cell)
+        if len({parse_number(cell, mark) for mark in _GRAMMARS}) == 1:
+            return
         if len(marks) == 1:
             self._mark, self._why = marks[0], f"{self._place(row, column)} has"
-        elif marks and len(self._evidence) == 1:
+        elif len(self._evidence) == 1:
             [(self._mark, self._why)] = self._evidence.items()
-        elif marks and not self._evidence and self._sheet.separator == "," and "," not in cell:
+        elif not self._evidence and self._sheet.separator == "," and "," not in cell:
             self._mark, self._why = ".", "a comma-separated file has"
-        elif marks:
+        else:
             point, comma = (parse_number(cell, mark) for mark in marks)
             raise FileError(
                 f"In {self._place(row, column)}, {quoted(cell)} may be {point:g} or {comma:g}: "

@@ -26,9 +26,9 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str | None]:
     try:
         text = content.decode(known or "utf-8")
     except UnicodeDecodeError as error:
-        if known:
+        if known or _is_mostly_utf8(content):
             raise FileError(
-                f"Byte {error.start + 1:,} is not valid {known}: "
+                f"Byte {error.start + 1:,} is not valid {known or 'utf-8'}: "
                 "save the file as UTF-8, or set the option `encoding`"
             ) from None
         assumed = _USUAL_CODE_PAGE
@@ -38,6 +38,13 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str | None]:
     if "\x00" in text:
         raise FileError("The file is neither text nor a workbook: save the table as CSV or xlsx")
     return text, assumed
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    """Whether a few bytes spoil a UTF-8 file, whose other accents a code page would garble."""
+    text = content.decode(errors="replace")
+    spoilt = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", errors="ignore")) - spoilt > 2 * spoilt
 
 
 def _named(encoding: str) -> str:
