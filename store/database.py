@@ -10,6 +10,7 @@ from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy import exc
+from sqlalchemy.dialects import postgresql, sqlite
 
 from store.errors import StoreError, StoreUnavailableError
 
@@ -39,6 +40,10 @@ class Database:
             else "extract(epoch FROM clock_timestamp())::float8",
             sa.Float(),
         )
+
+    def upsert(self, table: sa.Table) -> sqlite.Insert | postgresql.Insert:
+        """An INSERT that takes ON CONFLICT."""
+        return sqlite.insert(table) if self.is_sqlite else postgresql.insert(table)
 
     @contextmanager
     def connect(self) -> Iterator[sa.Connection]:

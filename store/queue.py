@@ -5,7 +5,7 @@ Every transaction that touches both locks the run first and then its steps, so n
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sqlalchemy as sa
@@ -59,7 +59,7 @@ def begin(database: Database, held: Claim, versions: Mapping[str, int]) -> tuple
         if run.status == Status.QUEUED:
             _update_run(connection, run.id, status=Status.RUNNING, started_at=now())
     with database.connect() as connection:
-        job = _job(connection, run.engine, step)
+        job = _job(connection, run, step)
         # The steps vanish when a run ends, so what was read counts only if this one is still held.
         still_held = connection.scalar(sa.select(steps.c.number).where(_is(held))) is not None
     return (job, run.compute_seconds) if still_held else None
@@ -189,17 +189,17 @@ def _update_run(connection: sa.Connection, run_id: str, **values: object) -> Non
     connection.execute(runs.update().where(runs.c.id == run_id).values(values))
 
 
-def _job(connection: sa.Connection, engine: str, step: _Row) -> Job:
-    given = connection.scalar(sa.select(run_documents.c.input).filter_by(run_id=step.run_id)) or ""
-    kind = StepKind(step.kind)
-    if kind is StepKind.PART:
-        combining = sa.select(steps.c.payload).filter_by(run_id=step.run_id, kind=StepKind.COMBINE)
-        return Job(engine, kind, given, connection.scalar(combining) or "", step.payload)
-    if kind is StepKind.COMBINE:
-        parts = sa.select(steps.c.outcome).filter_by(run_id=step.run_id, kind=StepKind.PART)
+def _job(connection: sa.Connection, run: _Row, step: _Row) -> Job:
+    given = connection.scalar(sa.select(run_documents.c.input).filter_by(run_id=run.id)) or ""
+    job = Job(run.engine, StepKind(step.kind), given, run.warnings)
+    if job.kind is StepKind.PART:
+        combining = sa.select(steps.c.payload).filter_by(run_id=run.id, kind=StepKind.COMBINE)
+        return replace(job, shared=connection.scalar(combining) or "", part=step.payload)
+    if job.kind is StepKind.COMBINE:
+        parts = sa.select(steps.c.outcome).filter_by(run_id=run.id, kind=StepKind.PART)
         outcomes = connection.scalars(parts.order_by(steps.c.number)).all()
-        return Job(engine, kind, given, step.payload, outcomes=outcomes)
-    return Job(engine, kind, given)
+        return replace(job, shared=step.payload, outcomes=outcomes)
+    return job
 
 
 def _open_round(connection: sa.Connection, step: _Row, opened: Round, progress: float) -> None:

@@ -9,6 +9,8 @@ from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict
 
+from engines.base.results import Notice
+
 ErrorCode = Literal["infeasible", "time_limit", "check_failed", "worker_lost", "internal"]
 
 
@@ -55,6 +57,10 @@ class RunRecord(Record):
     labels: dict[str, str] = {}
     seed: int | None = None
     """The seed of a random engine, whether it was given or drawn."""
+    datasets: dict[str, str] = {}
+    """The version, such as `load@3`, that filled each field."""
+    warnings: list[Notice] = []
+    """What reading the run's files turned up. The result repeats these."""
     status: Status = Status.QUEUED
     progress: float = 0
     """From 0 to 1."""
@@ -76,6 +82,32 @@ class RunRecord(Record):
             "error_code": self.error and self.error.code,
             "error_message": self.error and self.error.message,
         }
+
+
+class DatasetRecord(Record):
+    """One version of a dataset."""
+
+    name: str
+    version: int
+    created_at: datetime
+    kind: Literal["series", "table", "system"]
+    rows: int
+    """Periods of a series, items of a table, or buses of a system."""
+    size_bytes: int
+    sha256: str
+    options: dict[str, str]
+    period_hours: float | None = None
+    start: str | None = None
+    timezone: str | None = None
+    warnings: list[Notice]
+
+    @classmethod
+    def from_row(cls, row: Mapping[Any, Any]) -> Self:
+        return cls.model_validate({**row, **row["facts"]})
+
+    @property
+    def reference(self) -> str:
+        return f"{self.name}@{self.version}"
 
 
 @dataclass(frozen=True)

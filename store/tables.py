@@ -58,6 +58,8 @@ runs = sa.Table(
     sa.Column("created_at", UtcTime, nullable=False),
     sa.Column("started_at", UtcTime),
     sa.Column("finished_at", UtcTime),
+    sa.Column("datasets", sa.JSON, nullable=False),
+    sa.Column("warnings", sa.JSON, nullable=False),
     sa.Index("ix_runs_newest", "workspace", "created_at", "id"),
     sa.Index("ix_runs_by_status", "workspace", "status", "created_at"),
 )
@@ -113,4 +115,27 @@ steps = sa.Table(
     sa.Column("payload", sa.Text),
     sa.Column("outcome", sa.Text),
     sa.Index("ix_steps_next", "state", "priority", "turn"),
+)
+
+datasets = sa.Table(
+    "datasets",
+    metadata,
+    sa.Column("workspace", sa.Text, primary_key=True),
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("newest_version", sa.Integer, nullable=False),
+)
+
+dataset_versions = sa.Table(
+    "dataset_versions",
+    metadata,
+    sa.Column("id", sa.Text, primary_key=True),
+    _workspace(),
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("version", sa.Integer, nullable=False),
+    sa.Column("created_at", UtcTime, nullable=False),
+    # Its options, and what reading it found.
+    sa.Column("facts", sa.JSON, nullable=False),
+    sa.Column("content", sa.LargeBinary, nullable=False),
+    sa.ForeignKeyConstraint(["workspace", "name"], ["datasets.workspace", "datasets.name"]),
+    sa.UniqueConstraint("workspace", "name", "version"),
 )

@@ -27,6 +27,8 @@ class Job:
     engine: str
     kind: StepKind
     input: str
+    # From reading the run's files.
+    warnings: Sequence[dict[str, str]] = ()
     shared: str = ""
     part: str = ""
     outcomes: Sequence[str] = ()
