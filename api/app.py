@@ -10,8 +10,9 @@ from fastapi.concurrency import contextmanager_in_threadpool
 from fastapi_offline import FastAPIOffline
 
 from api import openapi, problems
-from api.routes import engines, health, runs
+from api.routes import datasets, engines, exports, health, runs
 from api.settings import ApiSettings
+from formats.files import FileOptions
 from workers.service import Service
 
 _DESCRIPTION = """
@@ -42,8 +43,8 @@ def create_app(running: AbstractContextManager[Service], settings: ApiSettings) 
     )
     app.state.settings = settings
     problems.install(app)
-    for router in (runs.router, engines.router):
+    for router in (runs.router, exports.router, engines.router, datasets.router):
         app.include_router(router, responses=problems.documented(404, 422, 503))
     app.include_router(health.router)
-    openapi.install(app, [problems.Problem, health.NotReady])
+    openapi.install(app, [problems.Problem, health.NotReady, FileOptions])
     return app

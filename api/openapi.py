@@ -22,6 +22,33 @@ def json_body(schema: str) -> dict[str, Any]:
     return {"requestBody": {"required": True, "content": content}}
 
 
+def _json_text(description: str) -> dict[str, str]:
+    return {"type": "string", "description": f"JSON text: {description}"}
+
+
+_FILE = {"type": "string", "format": "binary"}
+_RUN_PARTS = {
+    "type": "object",
+    "required": ["engine"],
+    "properties": {
+        "engine": {"type": "string", "enum": list(ENGINES)},
+        "input": _json_text("the fields that no file fills"),
+        "options": _json_text("the FileOptions of each file, by its field"),
+        "name": {"type": "string"},
+        "description": {"type": "string"},
+        "labels": _json_text("keys and values"),
+        "datasets": _json_text("a dataset for each field that one fills"),
+    },
+    "additionalProperties": _FILE,
+}
+RUN_FORM = {
+    "requestBody": {"required": True, "content": {"multipart/form-data": {"schema": _RUN_PARTS}}}
+}
+DATASET_BODY = {
+    "requestBody": {"required": True, "content": {"application/octet-stream": {"schema": _FILE}}}
+}
+
+
 def install(app: FastAPI, unseen_models: Sequence[type[BaseModel]]) -> None:
     generate = app.openapi
     completed: dict[str, Any] = {}

@@ -11,6 +11,7 @@ from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 
 from engines.base.pointers import Fault, InvalidInputError, explain, pointer_to
+from formats.reader import UploadTooLargeError
 from store.errors import ConflictError, NotFoundError, StoreUnavailableError
 from workers.submit import KeyReusedError
 
@@ -64,6 +65,8 @@ def as_problem(error: Exception) -> ProblemError:
     match error:
         case ProblemError():
             return error
+        case UploadTooLargeError():
+            return ProblemError(413, "file_too_large", str(error), error.faults)
         case InvalidInputError():
             return ProblemError(422, "invalid_input", str(error)[:1000], error.faults)
         case RequestValidationError():

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 from pydantic import Field
 
 from engines.catalog import ENGINES
-from store.records import Record, RunRecord
+from store.records import Record, RunRecord, Status
 
 if TYPE_CHECKING:
     AnyResult = Any
@@ -28,6 +28,8 @@ class Run(RunRecord):
         links = {"self": here, "input": f"{here}/input", "result": f"{here}/result"}
         if not record.status.is_final:
             links["cancel"] = f"{here}/cancel"
+        if record.status is Status.SUCCEEDED:
+            links |= {"tables": f"{here}/tables", "workbook": f"{here}/result.xlsx"}
         return cls(**vars(record), links=links)
 
 

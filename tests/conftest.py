@@ -2,6 +2,7 @@ from contextlib import closing, nullcontext
 
 import httpx
 import pytest
+import structlog
 from hypothesis import HealthCheck, settings
 
 from api.server import Server
@@ -16,6 +17,9 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
 )
 settings.load_profile("seeded")
+
+# Into pytest's captured log, and out of the standard output that command-line tests read.
+structlog.configure(logger_factory=structlog.stdlib.LoggerFactory())
 
 
 @pytest.fixture(params=["sqlite", "postgresql"])

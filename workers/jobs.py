@@ -1,6 +1,6 @@
 """Performs one step of a run: an engine's stages, between the store's JSON and its models."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, cast
 
 import structlog
@@ -8,6 +8,7 @@ from pydantic import BaseModel
 
 from engines.base.engine import AnyEngine
 from engines.base.errors import EngineError
+from engines.base.results import EngineResult, Notice
 from engines.base.stages import Plan
 from engines.catalog import ENGINES
 from store.records import Ending, ErrorCode
@@ -22,8 +23,18 @@ def perform(job: Job) -> Report:
     return _reporting_failure(lambda: _perform(job))
 
 
-def solve_at_once(engine: AnyEngine, given: BaseModel) -> Ending:
-    return _reporting_failure(lambda: Ending(engine.solve(given).model_dump_json()))
+def solve_at_once(
+    engine: AnyEngine,
+    given: BaseModel,
+    warnings: Sequence[Notice] = (),
+    on_progress: Callable[[float], None] = lambda _: None,
+) -> Ending:
+    return _reporting_failure(lambda: _success(engine.solve(given, on_progress), warnings))
+
+
+def _success(result: EngineResult, warnings: Sequence[Notice]) -> Ending:
+    result.warnings = [*warnings, *result.warnings]
+    return Ending(result.model_dump_json())
 
 
 def _reporting_failure(work: Callable[[], ReportT]) -> ReportT | Ending:
@@ -45,21 +56,22 @@ def _perform(job: Job) -> Report:
     stages = engine.stages
     given = engine.input_model.model_validate_json(job.input)
     if job.kind is StepKind.PLAN:
-        return _advance(engine, given, stages.plan(given))
+        return _advance(job, given, stages.plan(given))
     shared = stages.shared_model.model_validate_json(job.shared)
     if job.kind is StepKind.PART:
         part = stages.part_model.model_validate_json(job.part)
         return PartOutcome(stages.compute(given, shared, part).model_dump_json())
     outcomes = [stages.outcome_model.model_validate_json(outcome) for outcome in job.outcomes]
-    return _advance(engine, given, stages.combine(given, shared, outcomes))
+    return _advance(job, given, stages.combine(given, shared, outcomes))
 
 
-def _advance(engine: AnyEngine, given: BaseModel, reached: Any) -> Ending | Round:
+def _advance(job: Job, given: BaseModel, reached: Any) -> Ending | Round:
     """Go on in place for as long as there is nothing to share with other workers."""
+    engine = ENGINES[job.engine]
     while isinstance(reached, Plan):
         if len(reached.parts) > 1:
             parts = [part.model_dump_json() for part in reached.parts]
             return Round(reached.shared.model_dump_json(), parts, reached.progress)
         outcomes = [engine.stages.compute(given, reached.shared, part) for part in reached.parts]
         reached = engine.stages.combine(given, reached.shared, outcomes)
-    return Ending(engine.certify(given, reached).model_dump_json())
+    return _success(engine.certify(given, reached), [Notice(**notice) for notice in job.warnings])

@@ -12,7 +12,7 @@ import structlog
 from store import runs
 from store.records import Idempotency, RunRecord, new_id, now
 from workers import jobs
-from workers.requests import Resolved
+from workers.requests import Gathered, Resolved, resolve
 from workers.service import Service
 
 log = structlog.get_logger(__name__)
@@ -43,24 +43,24 @@ def idempotency_of(key: str | None, document: Any) -> Idempotency | None:
 def submit(
     service: Service,
     workspace: str,
-    resolve: Callable[[], Resolved],
+    gather: Callable[[], Gathered],
     idempotency: Idempotency | None = None,
     *,
     always_queue: bool = False,
 ) -> Submitted:
-    """A repeated request is answered without `resolve`: it need not be valid any longer."""
+    """A repeated request is answered without `gather`: it need not be valid any longer."""
     if idempotency and (first := _replay(service, workspace, idempotency)):
         return first
-    resolved = resolve()
+    resolved = resolve(gather(), service.settings)
     run, result_json = new_run(resolved), None
     quick = resolved.cost.seconds < _QUICK_SECONDS and not resolved.engine.always_queued
     if quick and not always_queue:
-        run, result_json = _solve(run, resolved)
+        run, result_json = solve_now(run, resolved)
     input_json = resolved.given.model_dump_json()
     try:
         runs.create(service.database, workspace, run, input_json, result_json, idempotency)
     except runs.KeyTakenError:
-        return submit(service, workspace, resolve, idempotency, always_queue=always_queue)
+        return submit(service, workspace, gather, idempotency, always_queue=always_queue)
     log.info("run_submitted", run_id=run.id, engine=run.engine, status=run.status)
     if not run.status.is_final:
         service.dispatcher.wake()
@@ -68,13 +68,16 @@ def submit(
 
 
 def new_run(resolved: Resolved) -> RunRecord:
+    request = resolved.gathered.request
     return RunRecord(
         id=new_id(),
         engine=resolved.engine.name,
         engine_version=resolved.engine.version,
-        name=resolved.request.name,
-        description=resolved.request.description,
-        labels=resolved.request.labels,
+        name=request.name,
+        description=request.description,
+        labels=request.labels,
+        datasets=resolved.gathered.datasets,
+        warnings=resolved.gathered.filled.warnings,
         seed=getattr(resolved.given, "seed", None),
         created_at=now(),
     )
@@ -92,10 +95,13 @@ def _replay(service: Service, workspace: str, idempotency: Idempotency) -> Submi
     return Submitted(run, replayed=True)
 
 
-def _solve(run: RunRecord, resolved: Resolved) -> tuple[RunRecord, str | None]:
+def solve_now(
+    run: RunRecord, resolved: Resolved, on_progress: Callable[[float], None] = lambda _: None
+) -> tuple[RunRecord, str | None]:
+    """The finished run and its result, neither of them stored."""
     started = time.monotonic()
     with structlog.contextvars.bound_contextvars(run_id=run.id):
-        ending = jobs.solve_at_once(resolved.engine, resolved.given)
+        ending = jobs.solve_at_once(resolved.engine, resolved.given, run.warnings, on_progress)
     ended = {
         "status": ending.status,
         "progress": 0.0 if ending.error else 1.0,

@@ -11,6 +11,7 @@ from pydantic import Field
 
 from api import openapi
 from api.dependencies import Id, IdempotencyKey, Prefer, Preferences, RawBody, TheService, Workspace
+from api.forms import FormParts
 from api.paging import PageQuery
 from api.problems import documented
 from api.views import AnyResult, FinishedRun, Run, RunPage
@@ -20,7 +21,9 @@ from engines.base.fields import text
 from engines.base.timeline import Moment
 from store import runs
 from store.records import Status
-from workers.requests import EngineName, RunRequest, resolve, validate
+from workers.datasets import gather
+from workers.forms import RunForm
+from workers.requests import EngineName, RunRequest, validate
 from workers.service import Service
 from workers.submit import Submitted, idempotency_of, submit
 
@@ -49,8 +52,31 @@ async def create_run(
         return submit(
             service,
             workspace,
-            lambda: resolve(validate(RunRequest, document), service.settings),
+            lambda: gather(service.database, workspace, validate(RunRequest, document)),
             idempotency_of(key, document),
+            always_queue=prefer.respond_async,
+        )
+
+    return await answer_post(service, workspace, await run_in_threadpool(accept), prefer)
+
+
+@router.post("/from-files", status_code=201, responses=POSTED, openapi_extra=openapi.RUN_FORM)
+async def create_run_from_files(
+    parts: FormParts,
+    service: TheService,
+    workspace: Workspace,
+    prefer: Prefer,
+    key: IdempotencyKey = None,
+) -> Response:
+    """Store a run whose input is filled from files, each named after the field that it fills."""
+
+    def accept() -> Submitted:
+        form = RunForm.of(parts)
+        return submit(
+            service,
+            workspace,
+            lambda: gather(service.database, workspace, form.request(), form.sources()),
+            idempotency_of(key, form.fingerprint()),
             always_queue=prefer.respond_async,
         )
 

@@ -80,13 +80,29 @@ class Engine(Generic[InputT, ResultT]):
             raise CheckFailedError(f"The result failed its own checks: {named}")
         return result.model_copy(update={"checks": checks})
 
-    def solve(self, given: InputT) -> ResultT:
+    def solve(
+        self, given: InputT, on_progress: Callable[[float], None] = lambda _: None
+    ) -> ResultT:
         """Run every stage in this process."""
         reached: ResultT | Plan[Any, Any] = self.stages.plan(given)
+        progress = 0.0
         while isinstance(reached, Plan):
-            outcomes = [self.stages.compute(given, reached.shared, part) for part in reached.parts]
+            outcomes = []
+            share = max(reached.progress - progress, 0) / max(len(reached.parts), 1)
+            for part in reached.parts:
+                outcomes.append(self.stages.compute(given, reached.shared, part))
+                on_progress(progress := progress + share)
             reached = self.stages.combine(given, reached.shared, outcomes)
         return self.certify(given, reached)
+
+    def read_stored(
+        self, input_json: str | bytes, result_json: str | bytes
+    ) -> tuple[InputT, ResultT]:
+        """A stored run as models. Fields that another release added are passed over."""
+        return (
+            self.input_model.model_validate_json(input_json),
+            self.result_model.model_validate_json(result_json, extra="ignore"),
+        )
 
 
 AnyEngine = Engine[Any, Any]

@@ -1,7 +1,7 @@
 """Validation errors as JSON pointers (RFC 6901) into the document that was sent."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Self
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -31,16 +31,23 @@ class Fault(BaseModel):
     pointer: str
     message: str
 
+    def __str__(self) -> str:
+        return f"{self.pointer}: {self.message}" if self.pointer else self.message
+
 
 class InvalidInputError(ValueError):
     """A request that is refused, with every field at fault."""
 
     def __init__(self, faults: Iterable[Fault]) -> None:
         self.faults = list(faults)
-        super().__init__("; ".join(f"{f.pointer or '/'}: {f.message}" for f in self.faults))
+        super().__init__("; ".join(map(str, self.faults)))
+
+    def under(self, prefix: str) -> Self:
+        """The same faults, for a request that holds this document at `prefix`."""
+        return type(self)(Fault(pointer=prefix + f.pointer, message=f.message) for f in self.faults)
 
     @classmethod
-    def at(cls, pointer: str, message: str) -> "InvalidInputError":
+    def at(cls, pointer: str, message: str) -> Self:
         return cls([Fault(pointer=pointer, message=message)])
 
     @classmethod

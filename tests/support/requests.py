@@ -48,3 +48,11 @@ def result_of(client, request):
     run = post(client, request, WAIT).raise_for_status().json()
     assert run["status"] == "succeeded", run["error"]
     return run["result"]
+
+
+def post_files(client, request, files, options=None, headers=None):
+    texts = {
+        name: value if isinstance(value, str) else json.dumps(value)
+        for name, value in {**request, "options": options or {}}.items()
+    }
+    return client.post("/v1/runs/from-files", data=texts, files=files, headers=headers)

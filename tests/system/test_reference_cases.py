@@ -3,20 +3,32 @@
 import pytest
 
 from tests.support.cases import CASES, assert_expected, case_params
-from tests.support.requests import WAIT, post, result_of
-from tests.support.shared_data import shared_case_params
+from tests.support.requests import WAIT, post, post_files
+from tests.support.shared_data import SHARED, shared_case_params
 
-NAMES = sorted(path.stem for path in CASES.glob("*.json"))
+OWN = case_params(*sorted(path.stem for path in CASES.glob("*.json")))
 
 
-@pytest.mark.parametrize("case", [*case_params(*NAMES), *shared_case_params("adequacy")])
+def read(path):
+    return ((CASES.parent if path.startswith("data/typed") else SHARED) / path).read_bytes()
+
+
+@pytest.mark.parametrize(
+    "case", [*OWN, *shared_case_params("adequacy"), *shared_case_params("matpower")]
+)
 def test_case(deployment, case):
-    if "expect" in case:
-        assert_expected(result_of(deployment.client, case["request"]), case)
-        return
-    response = post(deployment.client, case["request"], WAIT)
-    if "failed" in case:
-        assert response.json()["error"]["code"] == case["failed"]
+    if "files" in case:
+        files = {field: read(path) for field, path in case["files"].items()}
+        response = post_files(deployment.client, case["request"], files, case.get("options"), WAIT)
     else:
+        response = post(deployment.client, case["request"], WAIT)
+    answer = response.json()
+
+    if "refused" in case:
         assert response.status_code == 422
-        assert any(e["pointer"].startswith(case["refused"]) for e in response.json()["errors"])
+        assert any(error["pointer"].startswith(case["refused"]) for error in answer["errors"])
+    elif "failed" in case:
+        assert answer["error"]["code"] == case["failed"]
+    else:
+        assert answer["status"] == "succeeded", answer
+        assert_expected(answer["result"], case)

@@ -1,7 +1,8 @@
 import pytest
 
 from engines.catalog import ENGINES
-from workers.requests import RunRequest, resolve, validate
+from workers.forms import RunForm
+from workers.requests import resolve
 from workers.settings import WorkerSettings
 
 
@@ -12,7 +13,7 @@ def test_every_example_is_a_valid_request_that_states_its_assumptions(client, na
     assert engine["examples"]
     for example in engine["examples"]:
         request = client.get(example["url"]).json()
-        assert resolve(validate(RunRequest, request), WorkerSettings()).engine.name == name
+        assert resolve(RunForm(request).gathered(), WorkerSettings()).engine.name == name
         assert all(assumption in request["description"] for assumption in example["assumptions"])
 
 

@@ -1,0 +1,135 @@
+"""Which part of an engine's input a file fills, and so how the file is read."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from types import UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from pydantic import BaseModel
+
+from engines.base.fields import Location, suggest
+from engines.network.nodal.schema import NodalSystem
+from formats.files import FileError
+
+Kind = Literal["series", "table", "system"]
+
+
+@dataclass(frozen=True)
+class Target:
+    location: Location
+    kind: Kind
+    # Of a table's rows.
+    item_model: type[BaseModel] | None = None
+
+    @property
+    def in_mw(self) -> bool:
+        return str(self.location[-1]).endswith("_mw")
+
+
+def find_target(model: type[BaseModel], document: Any, field: str) -> Target:
+    """`field` is a path such as `demand_mw`, `system/loads` or `generators/Solar/capacity_mw`."""
+    location: list[str | int] = []
+    rest = _in_full(model, field.removeprefix("/"))
+    while True:
+        name, rest = _split(rest)
+        if name not in model.model_fields:
+            raise FileError(f"The input has no such field. {suggest(name, _paths(model), 'ones')}")
+        location.append(name)
+        annotation = model.model_fields[name].annotation
+        document = document.get(name) if isinstance(document, dict) else None
+        if not rest:
+            break
+        if item_model := item_model_of(annotation):
+            index, rest = _item(document, name, rest)
+            location.append(index)
+            model, document = item_model, document[index]
+        elif inner := _model_of(annotation):
+            model = inner
+        else:
+            break
+    kind = None if rest else _kind_of(annotation)
+    if kind is None:
+        raise FileError(f"A file cannot fill this field. It can fill: {', '.join(_paths(model))}")
+    return Target(tuple(location), kind, item_model_of(annotation))
+
+
+def item_models(model: type[BaseModel]) -> Iterator[type[BaseModel]]:
+    """The model of every list in an input."""
+    for field in model.model_fields.values():
+        if item_model := item_model_of(field.annotation):
+            yield item_model
+        if inner := item_model or _model_of(field.annotation):
+            yield from item_models(inner)
+
+
+def item_model_of(annotation: Any) -> type[BaseModel] | None:
+    return next(filter(None, map(_model_of, _item_types(annotation))), None)
+
+
+def _choices(annotation: Any) -> Iterator[Any]:
+    origin = get_origin(annotation)
+    if origin is Annotated:
+        yield from _choices(get_args(annotation)[0])
+    elif origin in (Union, UnionType):
+        for member in get_args(annotation):
+            yield from _choices(member)
+    else:
+        yield annotation
+
+
+def _item_types(annotation: Any) -> Iterator[Any]:
+    for choice in _choices(annotation):
+        if get_origin(choice) is list:
+            yield from _choices(get_args(choice)[0])
+
+
+def _model_of(annotation: Any) -> type[BaseModel] | None:
+    models = (c for c in _choices(annotation) if isinstance(c, type) and issubclass(c, BaseModel))
+    return next(models, None)
+
+
+def _kind_of(annotation: Any) -> Kind | None:
+    if _model_of(annotation) is NodalSystem:
+        return "system"
+    if item_model_of(annotation):
+        return "table"
+    return "series" if float in _item_types(annotation) else None
+
+
+def _paths(model: type[BaseModel]) -> list[str]:
+    """What a file can fill, short of the series of single items."""
+    paths = []
+    for name, field in model.model_fields.items():
+        if _kind_of(field.annotation):
+            paths.append(name)
+        if inner := _model_of(field.annotation):
+            paths += [f"{name}/{path}" for path in _paths(inner)]
+    return paths
+
+
+def _in_full(model: type[BaseModel], field: str) -> str:
+    """`loads` is short for `system/loads`."""
+    first, _ = _split(field)
+    found = [path for path in _paths(model) if path.endswith(f"/{first}")]
+    if first not in model.model_fields and len(found) == 1:
+        return found[0].removesuffix(first) + field
+    return field
+
+
+def _split(path: str) -> tuple[str, str]:
+    first, *rest = re.split("[/.]", path, maxsplit=1)
+    return first, "".join(rest)
+
+
+def _item(items: Any, list_name: str, path: str) -> tuple[int, str]:
+    """The item that `path` begins with: by its name, or as `#0` by its place."""
+    listed = items if isinstance(items, list) else []
+    names = {str(i.get("name")): place for place, i in enumerate(listed) if isinstance(i, dict)}
+    keys = {f"#{place}": place for place in range(len(listed))} | names
+    # The longest first, since a name may itself hold a dot or a slash.
+    for mark in reversed(list(re.finditer("[/.]", path))):
+        if path[: mark.start()] in keys:
+            return keys[path[: mark.start()]], path[mark.end() :]
+    advice = suggest(_split(path)[0], names, "names") if names else "Give that list too"
+    raise FileError(f"Name an item and its field, as {list_name}/NAME/FIELD. {advice}")

@@ -1,0 +1,68 @@
+import json
+import uuid
+from pathlib import Path
+
+import pytest
+
+from tests.support.files import FLEET, load
+from tests.support.requests import post
+
+TYPED = Path(__file__).parents[2] / "data/typed"
+
+
+@pytest.fixture
+def name():
+    return f"set-{uuid.uuid4().hex}"
+
+
+def test_a_run_reads_the_newest_version_unless_told_and_records_which(client, name):
+    client.put(f"/v1/datasets/{name}.fleet", content=FLEET).raise_for_status()
+    for demand_mw in (150, 50):
+        put = client.put(f"/v1/datasets/{name}?timezone=UTC", content=load(demand_mw, demand_mw))
+    assert (put.status_code, put.headers["location"]) == (201, f"/v1/datasets/{name}@2")
+    assert put.json().items() >= {"kind": "series", "rows": 2, "period_hours": 0.5}.items()
+
+    for reference, version, revenue in [(name, 2, 1500), (f"{name}@1", 1, 7500)]:
+        datasets = {"demand_mw": reference, "generators": f"{name}.fleet"}
+        request = {"engine": "pool", "input": {"designs": ["pool"]}, "datasets": datasets}
+        run = post(client, request).json()
+        assert run["datasets"]["demand_mw"] == f"{name}@{version}"
+        assert run["result"]["designs"][0]["total_revenue"] == revenue
+
+    assert client.get(f"/v1/datasets/{name}@1/content").content == load(150, 150)
+    versions = client.get(f"/v1/datasets/{name}/versions").json()["items"]
+    assert [item["version"] for item in versions] == [2, 1]
+    assert [d for d in client.get("/v1/datasets").json()["items"] if d["name"] == name] == versions[
+        :1
+    ]
+
+    assert client.delete(f"/v1/datasets/{name}").status_code == 204
+    assert post(client, request).json()["errors"][0]["pointer"] == "/datasets/demand_mw"
+    assert client.get(run["links"]["input"]).json()["demand_mw"] == [150, 150]
+    assert client.put(f"/v1/datasets/{name}", content=load(1, 2)).json()["version"] == 3
+
+
+def test_a_form_carries_the_options(client, name):
+    options = {"column": "ND", "timezone": "Europe/London"}
+    file = {"file": (TYPED / "load_neso.csv").read_bytes()}
+    saved = client.put(f"/v1/datasets/{name}", files=file, data={"options": json.dumps(options)})
+    assert (saved.json()["kind"], saved.json()["options"]) == ("series", options)
+
+
+@pytest.mark.parametrize(
+    ("content", "advice"),
+    [
+        ((TYPED / "load_neso.csv").read_bytes(), "column"),
+        (FLEET.replace(b"Gas,100", b"Gas,lots"), "row 3"),
+        (FLEET.replace(b"Gas,100", b"Gas,-5"), "row 3"),
+        (load(1, "n/a", 3), "row 3"),
+        (b"function mpc = broken\nmpc.version = '2';\nmpc.bus = [1 3", "ine 3"),
+        (b"", "no rows"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_bad_file_is_refused_when_it_is_uploaded(client, name, content, advice):
+    response = client.put(f"/v1/datasets/{name}", content=content)
+    assert response.status_code == 422
+    assert advice in response.json()["detail"]
+    assert client.get(f"/v1/datasets/{name}").status_code == 404

@@ -1,0 +1,25 @@
+import csv
+import io
+
+import openpyxl
+
+from tests.support.requests import post, quick_pool
+
+
+def test_tables_and_workbook_hold_the_result_and_keep_names_as_text(client):
+    request = quick_pool(name="=1+1")
+    request["input"]["generators"][0]["name"] = "=SUM(A1)"
+    run = post(client, request).json()
+
+    tables = {table["name"]: table for table in client.get(run["links"]["tables"]).json()["items"]}
+    assert {"name": "energy_mwh", "unit": "MWh"} in tables["generators"]["columns"]
+    text = client.get(tables["generators"]["url"]).content.decode("utf-8-sig")
+    rows = [(row["generator"], float(row["revenue"])) for row in csv.DictReader(io.StringIO(text))]
+    assert rows == [("'=SUM(A1)", 5000), ("Gas", 2500)]
+
+    workbook = openpyxl.load_workbook(io.BytesIO(client.get(run["links"]["workbook"]).content))
+    cells = [cell for sheet in workbook for row in sheet.iter_rows() for cell in row]
+    assert {"=SUM(A1)", "=1+1", run["id"], 7500} <= {cell.value for cell in cells}
+    assert "f" not in {cell.data_type for cell in cells}
+
+    assert client.get(f"{run['links']['tables']}/nothing.csv").status_code == 404

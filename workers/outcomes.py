@@ -1,0 +1,53 @@
+"""A run that has succeeded, as models: what tables, workbooks and reports are made from."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from engines.base.engine import AnyEngine
+from engines.base.fields import InputModel
+from engines.base.results import EngineResult
+from engines.base.tables import Cell, Table
+from engines.catalog import ENGINES
+from formats.export import result_tables
+from store import runs
+from store.database import Database
+from store.records import RunRecord
+
+
+@dataclass(frozen=True)
+class Outcome:
+    run: RunRecord
+    given: InputModel
+    result: EngineResult
+
+    @classmethod
+    def of(cls, run: RunRecord, input_json: str | bytes, result_json: str | bytes) -> Self:
+        return cls(run, *ENGINES[run.engine].read_stored(input_json, result_json))
+
+    @classmethod
+    def load(cls, database: Database, workspace: str, run_id: str) -> Self:
+        address = (database, workspace, run_id)
+        result_json = runs.result_json(*address)
+        return cls.of(runs.get(*address), runs.input_json(*address), result_json)
+
+    @property
+    def engine(self) -> AnyEngine:
+        return ENGINES[self.run.engine]
+
+    def tables(self) -> dict[str, Table]:
+        return {table.name: table for table in result_tables(self.engine, self.given, self.result)}
+
+    def about(self) -> dict[str, Cell]:
+        """What a reader needs to trace the figures back."""
+        run = self.run
+        facts: dict[str, Cell] = {
+            "Name": run.name,
+            "Description": run.description,
+            "Run": run.id,
+            "Engine": run.engine,
+            "Engine version": run.engine_version,
+            "Seed": None if run.seed is None else str(run.seed),
+            "Finished": run.finished_at,
+            **{f"Dataset for {field}": version for field, version in run.datasets.items()},
+        }
+        return {label: fact for label, fact in facts.items() if fact is not None}
