@@ -60,7 +60,7 @@ def _show_study(console: Console, client: httpx.Client, name: str, example: str)
     if run["status"] != "succeeded":
         stop(f"The run {run['status']}: {run['error']}", ExitCode.FAILED)
     engine = ENGINES[name]
-    given = engine.input_model.model_validate_json(client.get(run["links"]["input"]).content)
-    result = engine.result_model.model_validate_json(client.get(run["links"]["result"]).content)
+    stored = (client.get(run["links"][link]).content for link in ("input", "result"))
+    given, result = engine.read_stored(*stored)
     console.print()
     show_result(console, engine, given, result)

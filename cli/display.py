@@ -25,10 +25,11 @@ def terminal(*, stderr: bool = False) -> Console:
 
 
 class ProgressBar:
-    """A bar on a terminal; elsewhere, a line at each quarter."""
+    """A bar on a terminal; elsewhere a line at each quarter, or with `lines` off, nothing."""
 
-    def __init__(self, console: Console, title: str) -> None:
+    def __init__(self, console: Console, title: str, *, lines: bool = True) -> None:
         self._console, self._title, self._quarters = console, title, 0
+        self._lines = lines and not console.is_terminal
         self._bar = Progress(
             TextColumn("{task.description}", markup=False),
             BarColumn(),
@@ -50,7 +51,7 @@ class ProgressBar:
 
     def show(self, progress: float) -> None:
         self._bar.update(self._task, completed=progress)
-        if not self._console.is_terminal and int(progress * 4) > self._quarters:
+        if self._lines and int(progress * 4) > self._quarters:
             self._quarters = int(progress * 4)
             self._console.print(f"{self._title}: {progress:.0%}")
 

@@ -12,6 +12,7 @@ class ExitCode(IntEnum):
     FAILED = 1
     BAD_INPUT = 2
     UNAVAILABLE = 3
+    INTERRUPTED = 130
 
 
 def stop(message: str, code: ExitCode) -> NoReturn:

@@ -1,0 +1,77 @@
+import json
+import socket
+from pathlib import Path
+
+import openpyxl
+import pytest
+from typer.testing import CliRunner
+
+from cli.main import app
+from tests.support.cases import read_cases
+from tests.support.files import FLEET, load
+from tests.support.requests import quick_pool, short_search
+
+
+@pytest.fixture(params=["here", "on a server"])
+def run(request, client, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    monkeypatch.setattr("workers.logs.configure", lambda _: None)
+    Path("fleet.csv").write_bytes(FLEET.replace(b"Gas", b"[red]Gas"))
+    Path("load.csv").write_bytes(load(150, 150))
+    where = [] if request.param == "here" else ["--server", str(client.base_url)]
+
+    def run(*arguments, given=None):
+        stdin = ["-"] if given else []
+        return CliRunner().invoke(app, ["run", *where, *arguments, *stdin], json.dumps(given))
+
+    return run
+
+
+FILES = ["--file", "generators=fleet.csv", "--file", "demand_mw=load.csv"]
+
+
+def test_files_alone_give_readable_tables(run):
+    done = run("pool", *FILES, "--option", "demand_mw.timezone=Europe/Berlin")
+    assert (done.exit_code, done.stderr) == (0, "")
+    assert "7,500.00" in done.stdout
+
+
+def test_json_takes_a_bare_input_or_a_whole_request(run):
+    whole = run("bilateral", "--json", given=short_search())
+    bare = run("bilateral", "--json", given=short_search()["input"])
+    assert json.loads(whole.stdout)["total_profit"] == pytest.approx(145_081.5, abs=1)
+    assert whole.stdout == bare.stdout
+
+
+def test_out_follows_the_ending(run):
+    for out in ("result.json", "result.xlsx", "main.csv", "tables"):
+        assert run("pool", *FILES, "--out", out).exit_code == 0
+    assert json.loads(Path("result.json").read_text())["engine"] == "pool"
+    assert len(openpyxl.load_workbook("result.xlsx").sheetnames) > 5
+    assert Path("main.csv").read_bytes() == Path("tables/designs.csv").read_bytes()
+    assert "[red]Gas" in Path("tables/generators.csv").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "given", "code", "words"),
+    [
+        (["pool"], {**quick_pool()["input"], "voll": "x"}, 2, "/input/voll: Give a number"),
+        (["pool", "--file", "demand_mw=absent.csv"], None, 2, "Cannot read absent.csv"),
+        (["pool", *FILES, "--out", "result.pdf"], None, 2, "--out takes"),
+        (["nodal"], quick_pool(), 2, "a request for pool"),
+        (["bilateral"], read_cases("refusal")[-1]["request"], 1, "(infeasible)"),
+    ],
+)
+def test_exit_codes(run, arguments, given, code, words):
+    done = run(*arguments, given=given)
+    assert (done.exit_code, done.stdout) == (code, "")
+    assert words in done.stderr
+
+
+def test_a_server_that_is_not_there_has_its_own_code(monkeypatch):
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    with socket.socket() as unheard:
+        unheard.bind(("127.0.0.1", 0))
+        url = f"http://127.0.0.1:{unheard.getsockname()[1]}"
+        assert CliRunner().invoke(app, ["run", "pool", "--server", url]).exit_code == 3
