@@ -103,7 +103,8 @@ def _lengths(starts: Integers, ends: Integers) -> Integers:
     lengths = (ends - starts) % DAY
     # An end such as 00:59 or 00:59:59 includes its last minute or second.
     lengths += lengths % 60 == 59
-    return (lengths + 60 * (lengths % 300 == 240) * (ends % 300 == 240)) % DAY
+    lengths += 60 * ((lengths % 300 == 240) & (ends % 300 == 240))
+    return lengths % DAY
 
 
 def _parse_column(table: Table, column: int) -> Integers:

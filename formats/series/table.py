@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from unicodedata import normalize
 
 from formats.files import FileError
 from formats.numbers import is_missing, parse_number
@@ -10,13 +11,12 @@ from formats.series.stamps import parse_stamp
 from formats.sheets.sheet import Cell, Sheet, Unreadable, cell_text, column_letters, quoted
 
 _SAMPLE_ROWS = 60
-_WHOLE = re.compile(r"(\d{1,9})(?:[.,]0{1,2})?")
 # A mistyped value or stamp must be refused, never dropped as a title or a footer.
 _BOTCHED = re.compile(r"[-+]?\d(?!.*[^\W\d_]{3})|#[A-Z]|[-+]?inf(?:inity)?$")
 _SUMMARY = re.compile(
     r"(?:grand )?(?:total|sum|summe|gesamt|mean|average|avg|m(?:in|ax)(?:imum)?)\b", re.IGNORECASE
 )
-_UNIT_ALONE = re.compile(r"[(\[]?(?:[kmg]wh?|%|\S{1,4}/[kmg]wh)[)\]]?", re.IGNORECASE)
+_UNIT_ALONE = re.compile(r"[(\[]?(?:[kmg]wh?|%|-|\S{1,4}/[kmg]wh)[)\]]?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,10 @@ def is_number(cell: Cell) -> bool:
 
 
 def whole_number(cell: Cell) -> int | None:
-    match = _WHOLE.fullmatch(cell_text(cell))
-    return int(match[1]) if match else None
+    text = normalize("NFKC", cell_text(cell))
+    readings = {parse_number(text, mark) for mark in ".,"}
+    wholes = [int(number) for number in readings if number is not None and number.is_integer()]
+    return wholes[0] if len(wholes) == 1 and 0 <= wholes[0] < 10**9 else None
 
 
 def find_table(sheet: Sheet) -> Table:
@@ -69,6 +71,7 @@ def find_table(sheet: Sheet) -> Table:
         raise FileError("The file has no column of numbers: give one value a row, under a header.")
     while first and _may_be_data(rows[first - 1], stamped, numeric):
         first -= 1
+    first = _first_under_header(rows[:first], stamped, numeric)
     stop = len(rows)
     while stop - 1 > first and _is_footer(rows[stop - 1], stamped, numeric):
         stop -= 1
@@ -102,7 +105,23 @@ def _may_be_data(row: list[Cell], stamped: list[int], numeric: list[int]) -> boo
     if stamped and row[stamped[0]] != "":
         return bool(parse_stamp(row[stamped[0]])) or _is_botched(row[stamped[0]])
     cells = [row[column] for column in numeric if row[column] != ""]
-    return any(is_number(cell) or is_missing(cell) or _is_botched(cell) for cell in cells)
+    if not stamped and cells and all(map(is_missing, cells)):
+        return True
+    return any(is_number(cell) or _is_botched(cell) for cell in cells)
+
+
+def _first_under_header(above: list[list[Cell]], stamped: list[int], numeric: list[int]) -> int:
+    """Values under a header are data, however garbled their stamps."""
+    headed = False
+    for at, row in enumerate(above if stamped and numeric else []):
+        if headed and all(is_number(row[column]) for column in numeric):
+            return at if not any(_is_header(later, numeric) for later in above[at:]) else len(above)
+        headed = row[stamped[0]] != "" and _is_header(row, numeric)
+    return len(above)
+
+
+def _is_header(row: list[Cell], numeric: list[int]) -> bool:
+    return not any(is_missing(row[column]) or is_number(row[column]) for column in numeric)
 
 
 def _is_botched(cell: Cell) -> bool:
@@ -130,6 +149,6 @@ def _headers(rows: list[list[Cell]], first: int) -> tuple[int | None, list[str]]
         return first - 1, last
     # A row of units under the names.
     return first - 2, [
-        f"{name} [{unit.strip('()[]')}]" if unit else name
+        f"{name} [{unit.strip('()[]')}]" if unit.strip("()[]-") else name
         for name, unit in zip(above, last, strict=True)
     ]

@@ -25,7 +25,7 @@ def find_grid(times: Times, clock: Clock, options: FileOptions) -> Grid:
         return _undated(times, clock)
     readings = _date_readings(times.days, options, clock.place)
     if len(readings) == 1:
-        return _dated(*readings.values(), times, clock, options)
+        return _dated(next(iter(readings.values())), times, clock, options)
     grids, faults = {}, []
     for order, days in readings.items():
         try:
@@ -109,7 +109,7 @@ def _marks_ends(readings: Integers, times: Times, options: FileOptions, place: P
     if times.lengths is not None:
         if options.stamps == "end":
             raise FileError(
-                f"In {place(0)}, the file gives both ends of each period. Drop the option `stamps`."
+                f"In {place(0)}, each period has both its ends here. Drop the option `stamps`."
             )
         return False
     if side := _stated_side(times.words, options):
@@ -152,7 +152,7 @@ def _counted_step(days: Integers, counter: Integers, words: str, place: Place) -
     if count in _STEP_OF_COUNT and whole_day:
         return _STEP_OF_COUNT[count]
     raise FileError(
-        f"In {place(int(counter.argmax()))}, {count} periods a day do not tell how long a period is. "
+        f"In {place(int(counter.argmax()))}, {count} periods a day do not tell a period's length. "
         "Give whole days of 24, 48, 96 or 288 periods, or times of day."
     )
 
@@ -173,7 +173,10 @@ def _undated(times: Times, clock: Clock) -> Grid:
     assert times.counter is not None
     cycle = int(np.ptp(times.counter)) + 1
     grid = clock.undated(_unwrap(times.counter, cycle) * HOUR, HOUR)
-    return Grid(grid.rows, grid.periods, HOUR if HOUR_WORDS.search(times.words) else None)
+    step = HOUR if HOUR_WORDS.search(times.words) else None
+    if "settlement" in times.words and cycle in _STEP_OF_COUNT:
+        step = _STEP_OF_COUNT[cycle]
+    return Grid(grid.rows, grid.periods, step)
 
 
 def _unwrap(readings: Integers, cycle: int) -> Integers:

@@ -86,8 +86,8 @@ def fill_gaps(
     for edge in (0, -1):
         if not known[edge]:
             raise FileError(
-                f"In {place(grid.rows[edge])}, the value is missing, at an end of the series, where "
-                "it cannot be interpolated. Fill it in, or delete the rows that have no value."
+                f"In {place(grid.rows[edge])}, the value is missing at an end of the series, "
+                "so it cannot be interpolated. Fill it in, or delete the rows that have no value."
             )
     jumps = np.diff(grid.periods, prepend=-1) - 1
     at = int((~known | (jumps > 0)).argmax())
@@ -117,8 +117,8 @@ def power_scale(
     kind, power = base_unit("mw" if unit == "mwh/h" else unit.split("/")[0])
     if kind in _NOT_POWER or (kind in ("mw", "mwh") and re.search(r"/(?:year|month|day)", unit)):
         raise FileError(
-            f"In {place}, the header's unit is not a power, nor an energy per period. Set the option "
-            "`column` to a column in MW."
+            f"In {place}, the header's unit is not a power, nor an energy per period. "
+            "Set the option `column` to a column in MW."
         )
     if kind not in ("mw", "mwh"):
         _refuse_unit_in_title(table, option)

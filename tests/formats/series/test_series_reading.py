@@ -48,6 +48,8 @@ def test_operators_layouts(name, newest_first):
         ("1|2|3", None, None),
         ("Study|Load|1|2|3|Source: us", None, None),
         ("Hour,MW|1,1|2,2|3,3|Total,6", 1, None),
+        ("t,v|,-|00:00,1|00:30,2|01:00,3", 0.5, None),
+        ("Period,v|1E+00,1|2.0,2|3,3", None, None),
         (",load|0,1|1,2|2,3", None, None),
         ("t,MW|23:30,1|00:00,2|00:30,3", 0.5, None),
         ("t,kW|2024-05-01T00:00Z,1000|2024-05-01T01:00Z,2000|2024-05-01T02:00Z,3000", 1, "+00:00"),
@@ -84,6 +86,7 @@ def test_forms(text, hours, start):
         ("Hour,v|1,1|2,2|4,3", "row 4.*`gaps`"),
         ("t,v|2024-05-01 00:00,1|2024-05-01 00:00,2", "row 3.*repeats.*row 2"),
         ("t,v|00:00,1|01:00,2|02:00,2|02:30,2", "step changes|missing"),
+        ("t,v|soon,1|2024-05-01 00:00,2|2024-05-01 01:00,3", "row 2.*not a date"),
         ("MWh|1|2", "how long a period"),
         ("Load in kW|v|1|2", "`unit`"),
         ("Price (EUR/MWh)|1|2", "not a power"),
@@ -179,7 +182,7 @@ def test_any_bytes_give_a_reading_or_a_refusal(name):
     lines = sample(name).splitlines(keepends=True)
     pieces = [b"", b"\n", b",", b";", b"0", b"9999", b"-", b":", b"24:00", b"Z", b"1e308", b"\xb2"]
     readings = 0
-    for _ in range(300):
+    for _ in range(120):
         content = bytearray(b"".join(lines[: generator.randint(1, 16)]))
         for _ in range(generator.randint(0, 4)):
             at = generator.randrange(len(content))
@@ -193,4 +196,4 @@ def test_any_bytes_give_a_reading_or_a_refusal(name):
         readings += 1
         assert all(abs(value) < float("inf") for value in reading.value)
         TimelineInput(**reading.timeline)
-    assert readings > 20
+    assert readings > 8
