@@ -121,7 +121,7 @@ def _marks_ends(readings: Integers, times: Times, options: FileOptions, place: P
     step = commonest(np.abs(np.diff(readings)))
     if aemo or readings.min() % DAY == step or (times.seconds == DAY).any():
         raise FileError(
-            f"In {place(int(readings.argmin()))}, these stamps look like the ends of their periods, "
+            f"In {place(int(readings.argmin()))}, these stamps look like the ends of periods, "
             f"as AEMO and many meters write them. {_SET_STAMPS}"
         )
     return False
