@@ -17,6 +17,7 @@ _TOTAL = re.compile(
     r"( (capacity|fleet|system|mw|all|\d+ \w+))?"
 )
 _NOTE = re.compile(r"[*©`]|(sources?|notes?|quelle|end)\b|.*:|(\S+\s+){3}", re.IGNORECASE)
+_LABELLED_NOTE = re.compile(r"(sources?|notes?|quelle|updated):", re.IGNORECASE)
 _COMMENTED_OUT = re.compile(r"//|#\s*[^\W\d]")
 
 
@@ -115,7 +116,11 @@ def _take_unit_row(sheet: Sheet, layout: Layout) -> None:
     }
     if stated and all(header.name == "x" and header.unit for header in stated.values()):
         for column, header in stated.items():
-            if layout.headers[column].unit not in (None, header.unit):
+            above = layout.headers[column].unit
+            # A currency alone under "price per MWh" adds nothing.
+            if above and header.unit == "¤" and above.startswith("¤"):
+                continue
+            if above not in (None, header.unit):
                 raise FileError(
                     f"In {sheet.place(layout.rows[0], column, layout.header_row)}, the unit "
                     "differs from the header's: state it in one place"
@@ -146,7 +151,7 @@ def _take_footer(sheet: Sheet, layout: Layout) -> list[int]:
         is_note = not _has_numbers(sheet, layout, row) and (
             _NOTE.match(filled[0][:200]) or (set_apart and len(filled) == 1)
         )
-        if not is_note and not _is_total(sheet, layout, row):
+        if not (is_note or _LABELLED_NOTE.match(filled[0]) or _is_total(sheet, layout, row)):
             break
         footer.append(layout.rows.pop())
     return footer[::-1]

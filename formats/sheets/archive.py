@@ -18,8 +18,17 @@ class LocalNames(dict[str, str]):
     """Tags without their namespace prefix, which a few writers add."""
 
     def __missing__(self, tag: str) -> str:
+        if len(self) > 10_000:
+            raise ValueError("more tags than the format has")
         self[tag] = tag.rpartition(":")[2]
         return self[tag]
+
+
+def deeper(depth: int) -> int:
+    """Expat keeps every open tag, at far more memory than its text takes."""
+    if depth > 100:
+        raise ValueError("nested more deeply than the format is")
+    return depth + 1
 
 
 class Archive:
@@ -54,20 +63,29 @@ class Archive:
                 self._unpacked += len(chunk)
                 self._check(self._unpacked)
                 parser.Parse(chunk, False)
+                if stream.tell() - parser.CurrentByteIndex > 2 * _CHUNK_BYTES:
+                    raise ValueError("a tag without end")
         parser.Parse(b"", True)
 
     def elements(self, path: str, *tags: str) -> list[tuple[str, Attributes]]:
         """The elements of a small part that have one of the tags, in order."""
         found: list[tuple[str, Attributes]] = []
         local = LocalNames()
+        depth = 0
+
+        def end(_: str) -> None:
+            nonlocal depth
+            depth -= 1
 
         def start(tag: str, attributes: Attributes) -> None:
+            nonlocal depth
+            depth = deeper(depth)
             if local[tag] in tags:
                 found.append((local[tag], {local[key]: text for key, text in attributes.items()}))
                 if len(found) > 200_000:
                     raise FileError("The workbook has too many styles or sheets: save it as CSV")
 
-        self.parse(path, start)
+        self.parse(path, start, end)
         return found
 
     def _check(self, size: int) -> None:

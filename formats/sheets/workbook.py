@@ -15,7 +15,7 @@ from xml.parsers.expat import ExpatError
 from engines.base.results import Notice
 from formats.files import FileError, Upload
 from formats.settings import FormatSettings
-from formats.sheets.archive import Archive, Attributes, LocalNames
+from formats.sheets.archive import Archive, Attributes, LocalNames, deeper
 from formats.sheets.sheet import Cell, Sheet, Unreadable, check_cells, listed, quoted, tidy
 from formats.sheets.styles import Style, read_styles
 
@@ -130,12 +130,13 @@ class _CellParser:
         self.strings: list[str] = []
         self._shared, self._styles, self._stale, self._limits = shared, styles, stale, limits
         self._local = LocalNames()
-        self._row, self._column, self._width = 0, -1, 0
+        self._row, self._column, self._width, self._depth = 0, -1, 0, 0
         self._cell: Attributes = {}
         self._text = ""
         self._in_value = self._has_formula = self._phonetic = False
 
     def start(self, tag: str, attributes: Attributes) -> None:
+        self._depth = deeper(self._depth)
         tag = self._local[tag]
         if tag == "c":
             self._cell, self._text, self._has_formula = attributes, "", False
@@ -157,6 +158,7 @@ class _CellParser:
                 raise ValueError("more text than a cell can hold")
 
     def end(self, tag: str) -> None:
+        self._depth -= 1
         self._in_value = False
         tag = self._local[tag]
         if tag == "c":

@@ -64,11 +64,12 @@ def test_typed_fleets_equal_the_clean_one(name):
         "sep=|\rNAME|CAPACITY_MW|PRICE|\rA|1'200.5|$30|\r",
         "Fleet, 2030\n\n# a, b\nPlant;;Pmax [GW];Bid (ct/kWh)\nA;;1,2005;3\n",
         "Unit\tCapacity in kW\tprice_eur_per_mwh\nA\t1\u202f200\u202f500\t30 €\n",
+        "name,mw,price_per_mwh\n,MW,$\nA,1200.5,30\n",
         "name,capacity,price\n,GW,€/MWh\nA,1.2005,30\n",
         f'{HEAD}"A" , "1,200.5" , 30\nTotal,1200.5,\n\nSource: the operator, 2030\n',
         workbook([["Read me"]], [["Fleet"], [], [None, *HEADER], [None, "A", 1200.5, "30"]]),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_forms_of_one_table(content):
     assert read(content).value == ONE
@@ -97,7 +98,7 @@ def test_forms_of_one_table(content):
         (workbook([HEADER, [date(2030, 1, 2), 1, 2]]), "become the date"),
         (workbook([[1]], [[2]]), "option `sheet`"),
         (f"{HEAD}Süd Süß,1,2".encode() + b"\xff", "not valid utf-8"),
-        (f"{HEAD},kW,$\nA,1,2", "unit differs"),
+        (f"{HEAD},kW,€\nA,1,2", "unit differs"),
     ],
     ids=range(21),
 )
