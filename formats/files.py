@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
 from engines.base.fields import InputModel, Location, Name
 from engines.base.results import Notice
@@ -40,6 +40,13 @@ class Upload:
     content: bytes
     options: FileOptions = field(default_factory=FileOptions)
     limits: FormatSettings = field(default_factory=FormatSettings)
+
+    def require_size(self) -> None:
+        if len(self.content) > self.limits.max_upload_bytes:
+            raise FileTooLargeError(
+                f"The file is larger than {self.limits.max_upload_bytes:,} bytes: "
+                "send less, or raise GRIDCLEAR_MAX_UPLOAD_BYTES"
+            )
 
 
 class FileError(Exception):

@@ -29,11 +29,7 @@ def looks_like_matpower(content: bytes) -> bool:
 
 def read_matpower(upload: Upload) -> Reading:
     """A valid `NodalSystem` as JSON, with a warning for all that the model leaves out."""
-    if len(upload.content) > upload.limits.max_upload_bytes:
-        raise FileTooLargeError(
-            f"The case is larger than {upload.limits.max_upload_bytes:,} bytes "
-            "(GRIDCLEAR_MAX_UPLOAD_BYTES)"
-        )
+    upload.require_size()
     # An assumed code page needs no warning: only comments and unread names can hold its letters.
     text, _ = decode(upload.content, upload.options.encoding)
     conversion = Conversion(parse_case(text, upload.limits.max_file_cells))

@@ -110,13 +110,13 @@ def _left_out(table: Table, used: set[int]) -> list[Notice]:
     ]
     if ignored:
         message = f"These columns were ignored: {listed(ignored)}."
-        notices.append(Notice(code="ignored_columns", message=message))
+        notices.append(Notice(code="columns_ignored", message=message))
     if footer := table.sheet.rows[table.body.stop :]:
         message = (
             f"From row {table.sheet.row_numbers[table.body.stop]}, rows were ignored as a footer: "
             f"{listed([cell for row in footer for cell in row if cell != ''])}."
         )
-        notices.append(Notice(code="ignored_rows", message=message))
+        notices.append(Notice(code="rows_ignored", message=message))
     return notices
 
 

@@ -12,15 +12,26 @@ _DATE_HEADER = re.compile(
     r"(?:settlement |trading |delivery |unix )?(?:date|datum|date ?time|time ?stamp|zeitstempel)"
     r"(?: utc)?"
 )
+# Under these, whole numbers may as well be a count of seconds or periods.
+_TIME_HEADER = re.compile(r"(?:start |end |local )?(?:time|zeit|start|end)(?: utc)?")
 _SPREADSHEET_EPOCH = datetime.fromisoformat("1899-12-30")
 _UNIX_EPOCH = datetime.fromisoformat("1970-01-01")
 
 
 def restore_dates(table: Table) -> None:
     for column in table.columns:
-        if _DATE_HEADER.fullmatch(words_of(table.headers[column])) and _date(table.sample(column)):
+        if _holds_dates(table, column):
             for row in table.sheet.rows[table.body.start : table.body.stop]:
                 row[column] = _date(row[column]) or row[column]
+
+
+def _holds_dates(table: Table, column: int) -> bool:
+    header = words_of(table.headers[column])
+    if not _date(table.sample(column)):
+        return False
+    if _TIME_HEADER.fullmatch(header):
+        return any(not cell_text(cell).isdigit() for cell in table.cells(column))
+    return bool(_DATE_HEADER.fullmatch(header))
 
 
 def _date(cell: Cell) -> Cell | None:

@@ -17,11 +17,7 @@ _OTHER_KINDS = {
 
 def read_sheet(upload: Upload) -> Sheet:
     """The table in a file, with at least one row."""
-    if len(upload.content) > upload.limits.max_upload_bytes:
-        raise FileTooLargeError(
-            f"The file is larger than {upload.limits.max_upload_bytes:,} bytes: "
-            "send less, or raise GRIDCLEAR_MAX_UPLOAD_BYTES"
-        )
+    upload.require_size()
     for signature, kind in _OTHER_KINDS.items():
         if upload.content.startswith(signature):
             raise FileError(f"The file is {kind}: save the table as CSV or as a plain xlsx")

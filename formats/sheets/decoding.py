@@ -36,7 +36,7 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str | None]:
     # Ctrl-Z ends the files of some old exporters.
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
     if "\x00" in text:
-        raise FileError("The file is neither text nor a workbook: save the table as CSV or xlsx")
+        raise FileError("The file is neither text nor a workbook: save it as UTF-8 text or as xlsx")
     return text, assumed
 
 

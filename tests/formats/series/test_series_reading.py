@@ -121,7 +121,7 @@ def test_the_whole_column_settles_the_date_order():
 def test_gaps_and_ignored_columns_are_reported():
     reading = read("Hour,v,note|1,1,a|2,,b|4,4,c|5,5,d|6,6,e", gaps="interpolate")
     assert reading.value == [1, 2, 3, 4, 5, 6]
-    assert [notice.code for notice in reading.warnings] == ["ignored_columns", "interpolated_gaps"]
+    assert [notice.code for notice in reading.warnings] == ["columns_ignored", "interpolated_gaps"]
 
 
 def test_prices_and_factors():
