@@ -5,7 +5,7 @@ import re
 from pydantic import ValidationError
 
 from engines.network.nodal.schema import NodalSystem
-from formats.files import FileError, FileTooLargeError, Reading, Upload
+from formats.files import FileError, Reading, Upload
 from formats.matpower.case import parse_case
 from formats.matpower.system import Conversion
 from formats.sheets.decoding import decode

@@ -1,6 +1,6 @@
 """The bytes of a CSV, TSV or xlsx file as rows of cells."""
 
-from formats.files import FileError, FileTooLargeError, Upload
+from formats.files import FileError, Upload
 from formats.sheets.delimited import read_delimited
 from formats.sheets.sheet import Cell, Percentage, Sheet, Unreadable, cell_text
 from formats.sheets.workbook import read_workbook
