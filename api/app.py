@@ -10,10 +10,11 @@ from fastapi.concurrency import contextmanager_in_threadpool
 from fastapi_offline import FastAPIOffline
 
 from api import openapi, problems
-from api.routes import datasets, engines, exports, health, runs
+from api.routes import datasets, engines, exports, health, runs, schedules, studies, webhooks
 from api.settings import ApiSettings
 from formats.files import FileOptions
 from workers.service import Service
+from workers.studies import StudyRequest
 
 _DESCRIPTION = """
 Runs electricity-market studies. Post a run: a quick one comes back with its result, and a long
@@ -43,8 +44,16 @@ def create_app(running: AbstractContextManager[Service], settings: ApiSettings) 
     )
     app.state.settings = settings
     problems.install(app)
-    for router in (runs.router, exports.router, engines.router, datasets.router):
+    for router in (
+        runs.router,
+        exports.router,
+        studies.router,
+        engines.router,
+        datasets.router,
+        schedules.router,
+        webhooks.router,
+    ):
         app.include_router(router, responses=problems.documented(404, 422, 503))
     app.include_router(health.router)
-    openapi.install(app, [problems.Problem, health.NotReady, FileOptions])
+    openapi.install(app, [problems.Problem, health.NotReady, FileOptions, StudyRequest])
     return app

@@ -36,6 +36,7 @@ _RUN_PARTS = {
         "options": _json_text("the FileOptions of each file, by its field"),
         "name": {"type": "string"},
         "description": {"type": "string"},
+        "webhook_url": {"type": "string"},
         "labels": _json_text("keys and values"),
         "datasets": _json_text("a dataset for each field that one fills"),
     },

@@ -6,6 +6,8 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from store.paging import Cursor
 
+IdFilter = Annotated[str, Field(pattern=r"^[0-9a-f-]{36}$")]
+
 
 def _readable(cursor: str) -> str:
     Cursor.decode(cursor)

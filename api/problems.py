@@ -13,7 +13,7 @@ from starlette.exceptions import HTTPException
 from engines.base.pointers import Fault, InvalidInputError, explain, pointer_to
 from formats.reader import UploadTooLargeError
 from store.errors import ConflictError, NotFoundError, StoreUnavailableError
-from workers.submit import KeyReusedError
+from store.idempotency import KeyReusedError
 
 log = structlog.get_logger(__name__)
 

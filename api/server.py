@@ -11,8 +11,8 @@ import uvicorn
 from api.app import create_app
 from api.settings import ApiSettings
 from store.database import Database
-from workers.service import running
 from workers.settings import WorkerSettings
+from workers.startup import running
 
 
 class ListenError(Exception):

@@ -66,8 +66,8 @@ def migrate() -> None:
 def _open(*, needs_broker: bool = False) -> "tuple[Database, WorkerSettings]":
     from store.settings import StoreSettings
     from workers import logs
-    from workers.service import open_store
     from workers.settings import WorkerSettings
+    from workers.startup import open_store
 
     settings = WorkerSettings()
     if needs_broker and not settings.broker_url:

@@ -11,6 +11,7 @@ from cli.solving import Solved
 from engines.base.fields import suggest
 from engines.base.tables import Table
 from formats.export import csv_chunks, write_workbook
+from workers.outcomes import about
 
 _ENDINGS = (".json", ".xlsx", ".csv")
 
@@ -49,7 +50,7 @@ def _write(solved: Solved, ending: str, table_name: str | None, file: BinaryIO) 
     if ending == ".json":
         file.write(solved.result_json.encode())
     elif ending == ".xlsx":
-        write_workbook(list(solved.outcome.tables().values()), file, solved.outcome.about())
+        write_workbook(list(solved.outcome.tables().values()), file, about(solved.run))
     else:
         file.writelines(csv_chunks(_chosen(solved.outcome.tables(), table_name)))
 

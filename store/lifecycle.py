@@ -1,12 +1,21 @@
-"""The two ends of a run's life. Each is part of its caller's transaction."""
+"""The beginning and the end of runs and studies. Each is part of its caller's transaction."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import sqlalchemy as sa
 
-from store.records import UNFINISHED, Ending, RunRecord, Status, now
-from store.tables import run_documents, run_labels, runs, steps
+from store import outbox
+from store.records import UNFINISHED, Ending, RunRecord, Status, StudyRecord, Submission, now
+from store.tables import run_documents, run_labels, runs, steps, studies, study_points
 from store.work import StepKind, StepState
+
+# Each part of a run, and each point of a study, stands this much later in line than the one before.
+# What is posted behind a long one overtakes most of it, yet nothing waits for ever.
+TURN_SECONDS = 10.0
+
+# The points of studies wait for every single run.
+STUDY_PRIORITY = 1
 
 
 def step_row(
@@ -29,28 +38,43 @@ def step_row(
 
 
 def insert(
-    connection: sa.Connection,
-    workspace: str,
-    run: RunRecord,
-    input_json: str,
-    result_json: str | None,
+    connection: sa.Connection, workspace: str, new: Sequence[tuple[RunRecord, str, str | None]]
 ) -> None:
-    owner = {"run_id": run.id, "workspace": workspace}
-    connection.execute(runs.insert(), {**run.to_row(), "workspace": workspace})
-    connection.execute(
-        run_documents.insert(), {**owner, "input": input_json, "result": result_json}
-    )
-    if run.labels:
-        labels = [{**owner, "key": key, "value": value} for key, value in run.labels.items()]
-        connection.execute(run_labels.insert(), labels)
-    if not run.status.is_final:
-        first = step_row(run.id, workspace, priority=0, turn=run.created_at.timestamp())
-        connection.execute(steps.insert(), first)
+    """Store runs, each with its input and, if it was solved already, its result."""
+    rows: dict[sa.Table, list[dict[str, Any]]] = {
+        runs: [],
+        run_documents: [],
+        run_labels: [],
+        steps: [],
+    }
+    for place, (run, input_json, result_json) in enumerate(new):
+        owner = {"run_id": run.id, "workspace": workspace}
+        rows[runs].append({**run.to_row(), "workspace": workspace})
+        rows[run_documents].append({**owner, "input": input_json, "result": result_json})
+        rows[run_labels] += [{**owner, "key": k, "value": v} for k, v in run.labels.items()]
+        if not run.status.is_final:
+            turn = run.created_at.timestamp() + place * TURN_SECONDS
+            priority = STUDY_PRIORITY if run.study_id else 0
+            rows[steps].append(step_row(run.id, workspace, priority, turn))
+    for table, values in rows.items():
+        if values:
+            connection.execute(table.insert(), values)
+    for run, _, _ in new:
+        if run.status.is_final:
+            _announce(connection, workspace, "run", run)
+
+
+def start(connection: sa.Connection, run_id: str, study_id: str | None) -> None:
+    started = {"status": Status.RUNNING, "started_at": now()}
+    connection.execute(runs.update().filter_by(id=run_id).values(started))
+    if study_id:
+        waiting = studies.update().filter_by(id=study_id, status=Status.QUEUED)
+        connection.execute(waiting.values(started))
 
 
 def end(connection: sa.Connection, run_id: str, ending: Ending) -> None:
     """Give a stored run its final status and result. A run that has one keeps it."""
-    ended = connection.execute(
+    ended = (
         runs.update()
         .where(runs.c.id == run_id, runs.c.status.in_(UNFINISHED))
         .values(
@@ -61,9 +85,36 @@ def end(connection: sa.Connection, run_id: str, ending: Ending) -> None:
             finished_at=now(),
         )
     )
-    if not ended.rowcount:
+    row = connection.execute(ended.returning(runs)).mappings().first()
+    if row is None:
         return
     if ending.result is not None:
         document = run_documents.update().where(run_documents.c.run_id == run_id)
         connection.execute(document.values(result=ending.result))
     connection.execute(steps.delete().where(steps.c.run_id == run_id))
+    _announce(connection, row["workspace"], "run", RunRecord.from_row(row))
+    if row["study_id"]:
+        figures = [vars(figure) for figure in ending.figures]
+        connection.execute(study_points.update().filter_by(run_id=run_id).values(figures=figures))
+        count_points(connection, row["study_id"], ending.status, 1)
+
+
+def count_points(
+    connection: sa.Connection, study_id: str, status: Status, count: int, called_off: bool = False
+) -> None:
+    """Add finished points to their study, and end it with the last."""
+    the_study = studies.update().filter_by(id=study_id).returning(studies)
+    study = connection.execute(the_study.values({status.value: studies.c[status] + count})).one()
+    if study.succeeded + study.failed + study.cancelled < study.points:
+        return
+    if called_off or study.cancelled == study.points:
+        final = Status.CANCELLED
+    else:
+        final = Status.SUCCEEDED if study.succeeded else Status.FAILED
+    row = connection.execute(the_study.values(status=final, finished_at=now())).mappings().one()
+    _announce(connection, study.workspace, "study", StudyRecord.from_row(row))
+
+
+def _announce(connection: sa.Connection, workspace: str, kind: str, ended: Submission) -> None:
+    if ended.webhook_url:
+        outbox.add(connection, workspace, ended.webhook_url, f"{kind}.{ended.status}", ended)

@@ -12,15 +12,11 @@ import sqlalchemy as sa
 
 from store import lifecycle
 from store.database import Database
-from store.records import Ending, Status, new_id, now
+from store.records import Ending, Status, new_id
 from store.tables import run_documents, runs, steps
 from store.work import Job, Report, Round, StepKind, StepState
 
 MOST_ATTEMPTS = 3
-
-# Each part stands this much later in line than the one before, so that a run posted behind a
-# long one overtakes most of it, while whatever has waited longest still comes first in the end.
-_TURN_SECONDS = 10.0
 
 
 @dataclass(frozen=True)
@@ -57,7 +53,7 @@ def begin(database: Database, held: Claim, versions: Mapping[str, int]) -> tuple
             _start_over(connection, step, versions[run.engine])
             return None
         if run.status == Status.QUEUED:
-            _update_run(connection, run.id, status=Status.RUNNING, started_at=now())
+            lifecycle.start(connection, run.id, run.study_id)
     with database.connect() as connection:
         job = _job(connection, run, step)
         # The steps vanish when a run ends, so what was read counts only if this one is still held.
@@ -204,7 +200,8 @@ def _job(connection: sa.Connection, run: _Row, step: _Row) -> Job:
 
 def _open_round(connection: sa.Connection, step: _Row, opened: Round, progress: float) -> None:
     def row(place: int, **values: object) -> dict[str, object]:
-        turn = step.turn + place * _TURN_SECONDS
+        # A study finishes one point before it starts the next.
+        turn = step.turn + (0 if step.priority else place * lifecycle.TURN_SECONDS)
         return lifecycle.step_row(
             step.run_id, step.workspace, step.priority, turn, number=step.number + place, **values
         )

@@ -1,7 +1,7 @@
 """What queries take and return."""
 
 import uuid
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from enum import StrEnum
@@ -10,6 +10,7 @@ from typing import Any, Literal, Self
 from pydantic import BaseModel, ConfigDict
 
 from engines.base.results import Notice
+from engines.base.tables import Figure
 
 ErrorCode = Literal["infeasible", "time_limit", "check_failed", "worker_lost", "internal"]
 
@@ -48,10 +49,16 @@ class RunError(Record):
     message: str
 
 
-class RunRecord(Record):
+def _with_error(row: Mapping[Any, Any]) -> dict[str, Any]:
+    code, message = row["error_code"], row["error_message"]
+    return {**row, "error": code and {"code": code, "message": message}}
+
+
+class Submission(Record):
+    """What runs and studies have in common."""
+
     id: str
     engine: str
-    engine_version: int
     name: str | None = None
     description: str | None = None
     labels: dict[str, str] = {}
@@ -60,21 +67,27 @@ class RunRecord(Record):
     datasets: dict[str, str] = {}
     """The version, such as `load@3`, that filled each field."""
     warnings: list[Notice] = []
-    """What reading the run's files turned up. The result repeats these."""
+    """What reading its files turned up. Results repeat these."""
+    schedule_id: str | None = None
+    webhook_url: str | None = None
     status: Status = Status.QUEUED
     progress: float = 0
     """From 0 to 1."""
-    error: RunError | None = None
-    compute_seconds: float = 0
-    """Time spent computing, summed over all workers."""
     created_at: datetime
     started_at: datetime | None = None
     finished_at: datetime | None = None
 
+
+class RunRecord(Submission):
+    engine_version: int
+    study_id: str | None = None
+    error: RunError | None = None
+    compute_seconds: float = 0
+    """Time spent computing, summed over all workers."""
+
     @classmethod
     def from_row(cls, row: Mapping[Any, Any]) -> Self:
-        code, message = row["error_code"], row["error_message"]
-        return cls.model_validate({**row, "error": code and {"code": code, "message": message}})
+        return cls.model_validate(_with_error(row))
 
     def to_row(self) -> dict[str, Any]:
         return {
@@ -82,6 +95,34 @@ class RunRecord(Record):
             "error_code": self.error and self.error.code,
             "error_message": self.error and self.error.message,
         }
+
+
+class StudyRecord(Submission):
+    mode: Literal["grid", "zip"]
+    points: int
+    succeeded: int = 0
+    """How many points have."""
+    failed: int = 0
+    cancelled: int = 0
+
+    @classmethod
+    def from_row(cls, row: Mapping[Any, Any], under_way: float = 0) -> Self:
+        """`under_way` sums the progress of the points that are running."""
+        progress = (row["succeeded"] + row["failed"] + under_way) / row["points"]
+        return cls.model_validate({**row, "progress": progress})
+
+
+class PointRecord(Record):
+    point: int
+    run_id: str
+    status: Status
+    error: RunError | None
+    varied: dict[str, Any]
+    figures: list[Figure]
+
+    @classmethod
+    def from_row(cls, row: Mapping[Any, Any]) -> Self:
+        return cls.model_validate(_with_error(row))
 
 
 class DatasetRecord(Record):
@@ -116,6 +157,7 @@ class Ending:
 
     result: str | None = None
     error: RunError | None = None
+    figures: Sequence[Figure] = ()
 
     @classmethod
     def failure(cls, code: ErrorCode, message: str) -> Self:
@@ -126,9 +168,3 @@ class Ending:
         if self.result is not None:
             return Status.SUCCEEDED
         return Status.FAILED if self.error else Status.CANCELLED
-
-
-@dataclass(frozen=True)
-class Idempotency:
-    key: str
-    request_hash: str

@@ -5,23 +5,21 @@ from dataclasses import dataclass
 from datetime import datetime
 
 import sqlalchemy as sa
-from sqlalchemy.exc import IntegrityError
 
-from store import lifecycle
+from store import idempotency, lifecycle
 from store.database import Database
 from store.errors import ConflictError, NotFoundError
+from store.idempotency import Idempotency
 from store.paging import Cursor, page
-from store.records import Ending, Idempotency, RunRecord, Status
-from store.tables import idempotency_keys, run_documents, run_labels, runs
-
-
-class KeyTakenError(Exception):
-    """Another request stored a run under this Idempotency-Key first."""
+from store.records import Ending, RunRecord, Status
+from store.tables import run_documents, run_labels, runs
 
 
 @dataclass(frozen=True)
 class RunFilter:
     engine: str | None = None
+    study_id: str | None = None
+    schedule_id: str | None = None
     statuses: Sequence[Status] = ()
     # Each is a key and its value, or None for any value. All must match.
     labels: Sequence[tuple[str, str | None]] = ()
@@ -35,29 +33,12 @@ def create(
     run: RunRecord,
     input_json: str,
     result_json: str | None = None,
-    idempotency: Idempotency | None = None,
+    key: Idempotency | None = None,
 ) -> None:
     """Store a run that is queued, or that was solved already."""
     with database.transaction() as connection:
-        lifecycle.insert(connection, workspace, run, input_json, result_json)
-        if idempotency:
-            row = {"workspace": workspace, "run_id": run.id, **vars(idempotency)}
-            try:
-                connection.execute(idempotency_keys.insert(), row)
-            except IntegrityError:
-                raise KeyTakenError from None
-
-
-def find_by_key(database: Database, workspace: str, key: str) -> tuple[RunRecord, str] | None:
-    """The run that an Idempotency-Key made, and the hash of its request."""
-    query = (
-        sa.select(runs, idempotency_keys.c.request_hash)
-        .join_from(idempotency_keys, runs)
-        .where(idempotency_keys.c.workspace == workspace, idempotency_keys.c.key == key)
-    )
-    with database.connect() as connection:
-        row = connection.execute(query).mappings().first()
-    return (RunRecord.from_row(row), row["request_hash"]) if row else None
+        idempotency.take(connection, workspace, key, run.id)
+        lifecycle.insert(connection, workspace, [(run, input_json, result_json)])
 
 
 def get(database: Database, workspace: str, run_id: str) -> RunRecord:
@@ -81,8 +62,9 @@ def search(
     database: Database, workspace: str, wanted: RunFilter, limit: int, after: Cursor | None = None
 ) -> tuple[list[RunRecord], Cursor | None]:
     query = sa.select(runs).where(runs.c.workspace == workspace)
-    if wanted.engine:
-        query = query.where(runs.c.engine == wanted.engine)
+    for column in ("engine", "study_id", "schedule_id"):
+        if value := getattr(wanted, column):
+            query = query.where(runs.c[column] == value)
     if wanted.statuses:
         query = query.where(runs.c.status.in_(wanted.statuses))
     if wanted.created_after:
@@ -114,6 +96,9 @@ def delete(database: Database, workspace: str, run_id: str) -> None:
         run = _get(connection, workspace, run_id, lock=True)
         if not run.status.is_final:
             raise ConflictError("not_finished", f"The run is {run.status}: cancel it first")
+        if run.study_id:
+            raise ConflictError("in_study", f"Remove the run's study, {run.study_id}, as a whole")
+        idempotency.release(connection, [run_id])
         connection.execute(runs.delete().where(runs.c.id == run_id))
 
 

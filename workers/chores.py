@@ -8,6 +8,7 @@ import structlog
 from store import queue
 from store.database import Database
 from store.errors import StoreUnavailableError
+from workers.schedules import fire_due
 from workers.settings import WorkerSettings
 
 log = structlog.get_logger(__name__)
@@ -38,4 +39,7 @@ def sweep(database: Database, wake: Callable[[], None]) -> None:
 
 
 def chores(database: Database, settings: WorkerSettings, wake: Callable[[], None]) -> list[Chore]:
-    return [Chore("sweep", settings.sweep_seconds, lambda: sweep(database, wake))]
+    return [
+        Chore("sweep", settings.sweep_seconds, lambda: sweep(database, wake)),
+        Chore("schedules", 1, lambda: fire_due(database, settings, wake)),
+    ]

@@ -63,6 +63,8 @@ class RunForm:
         request = self.request()
         if request.datasets:
             raise InvalidInputError.at("/datasets", "Datasets are kept by a server: give --server")
+        if request.webhook_url:
+            raise InvalidInputError.at("/webhook_url", "Only a server calls back: give --server")
         model = ENGINES[request.engine].input_model
         return Gathered(request, fill(model, request.input, self.sources()))
 

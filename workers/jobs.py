@@ -29,12 +29,12 @@ def solve_at_once(
     warnings: Sequence[Notice] = (),
     on_progress: Callable[[float], None] = lambda _: None,
 ) -> Ending:
-    return _reporting_failure(lambda: _success(engine.solve(given, on_progress), warnings))
+    return _reporting_failure(lambda: _success(engine, engine.solve(given, on_progress), warnings))
 
 
-def _success(result: EngineResult, warnings: Sequence[Notice]) -> Ending:
+def _success(engine: AnyEngine, result: EngineResult, warnings: Sequence[Notice]) -> Ending:
     result.warnings = [*warnings, *result.warnings]
-    return Ending(result.model_dump_json())
+    return Ending(result.model_dump_json(), figures=engine.headline(result))
 
 
 def _reporting_failure(work: Callable[[], ReportT]) -> ReportT | Ending:
@@ -74,4 +74,6 @@ def _advance(job: Job, given: BaseModel, reached: Any) -> Ending | Round:
             return Round(reached.shared.model_dump_json(), parts, reached.progress)
         outcomes = [engine.stages.compute(given, reached.shared, part) for part in reached.parts]
         reached = engine.stages.combine(given, reached.shared, outcomes)
-    return _success(engine.certify(given, reached), [Notice(**notice) for notice in job.warnings])
+    return _success(
+        engine, engine.certify(given, reached), [Notice(**notice) for notice in job.warnings]
+    )

@@ -11,7 +11,7 @@ from engines.catalog import ENGINES
 from formats.export import result_tables
 from store import runs
 from store.database import Database
-from store.records import RunRecord
+from store.records import RunRecord, Submission
 
 
 @dataclass(frozen=True)
@@ -37,17 +37,18 @@ class Outcome:
     def tables(self) -> dict[str, Table]:
         return {table.name: table for table in result_tables(self.engine, self.given, self.result)}
 
-    def about(self) -> dict[str, Cell]:
-        """What a reader needs to trace the figures back."""
-        run = self.run
-        facts: dict[str, Cell] = {
-            "Name": run.name,
-            "Description": run.description,
-            "Run": run.id,
-            "Engine": run.engine,
-            "Engine version": run.engine_version,
-            "Seed": None if run.seed is None else str(run.seed),
-            "Finished": run.finished_at,
-            **{f"Dataset for {field}": version for field, version in run.datasets.items()},
-        }
-        return {label: fact for label, fact in facts.items() if fact is not None}
+
+def about(made: Submission) -> dict[str, Cell]:
+    """What a reader needs to trace the figures back."""
+    run = made if isinstance(made, RunRecord) else None
+    facts: dict[str, Cell] = {
+        "Name": made.name,
+        "Description": made.description,
+        "Run" if run else "Study": made.id,
+        "Engine": made.engine,
+        "Engine version": run.engine_version if run else None,
+        "Seed": None if made.seed is None else str(made.seed),
+        "Finished": made.finished_at,
+        **{f"Dataset for {field}": version for field, version in made.datasets.items()},
+    }
+    return {label: fact for label, fact in facts.items() if fact is not None}

@@ -52,6 +52,8 @@ class RunRequest(InputModel):
         default_factory=dict, max_length=200
     )
     """Input fields to fill from datasets: `load` for its newest version, or `load@3`."""
+    webhook_url: Annotated[str, *text(2000)] | None = None
+    """Called when it ends. Its host must be one that the operator allows."""
 
 
 @dataclass(frozen=True)

@@ -35,6 +35,8 @@ class WorkerSettings(BaseSettings):
 
     time_limit_seconds: PositiveFloat = 172_800
     max_estimated_seconds: PositiveFloat = 86_400
+    max_study_points: PositiveInt = 10_000
+    max_study_bytes: PositiveInt = 2**30
     max_result_values: PositiveInt = 30_000_000
 
     @property

@@ -4,24 +4,25 @@ import hashlib
 import json
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import structlog
 
-from store import runs
-from store.records import Idempotency, RunRecord, new_id, now
+from store import idempotency, runs
+from store.database import Database
+from store.idempotency import Idempotency
+from store.records import RunRecord, new_id, now
 from workers import jobs
 from workers.requests import Gathered, Resolved, resolve
 from workers.service import Service
 
 log = structlog.get_logger(__name__)
 
+T = TypeVar("T")
+
 _QUICK_SECONDS = 0.1
-
-
-class KeyReusedError(Exception):
-    """An Idempotency-Key came again with another request."""
 
 
 @dataclass(frozen=True)
@@ -32,42 +33,57 @@ class Submitted:
     replayed: bool = False
 
 
-def idempotency_of(key: str | None, document: Any) -> Idempotency | None:
+def idempotency_of(key: str | None, kind: str, document: Any) -> Idempotency | None:
     """Requests count as the same whatever their spacing and order of fields."""
     if key is None:
         return None
-    canonical = json.dumps(document, sort_keys=True, separators=(",", ":"))
+    canonical = json.dumps([kind, document], sort_keys=True, separators=(",", ":"))
     return Idempotency(key, hashlib.sha256(canonical.encode()).hexdigest())
+
+
+def once(
+    database: Database,
+    workspace: str,
+    key: Idempotency | None,
+    create: Callable[[], T],
+    get: Callable[[Database, str, str], T],
+) -> tuple[T, bool]:
+    """Create something, unless this key has: then get that, valid any longer or not."""
+    while True:
+        if key and (made := idempotency.made_by(database, workspace, key)):
+            return get(database, workspace, made), True
+        with suppress(idempotency.KeyTakenError):
+            return create(), False
 
 
 def submit(
     service: Service,
     workspace: str,
     gather: Callable[[], Gathered],
-    idempotency: Idempotency | None = None,
+    key: Idempotency | None = None,
     *,
     always_queue: bool = False,
 ) -> Submitted:
-    """A repeated request is answered without `gather`: it need not be valid any longer."""
-    if idempotency and (first := _replay(service, workspace, idempotency)):
-        return first
-    resolved = resolve(gather(), service.settings)
-    run, result_json = new_run(resolved), None
-    quick = resolved.cost.seconds < _QUICK_SECONDS and not resolved.engine.always_queued
-    if quick and not always_queue:
-        run, result_json = solve_now(run, resolved)
-    input_json = resolved.given.model_dump_json()
-    try:
-        runs.create(service.database, workspace, run, input_json, result_json, idempotency)
-    except runs.KeyTakenError:
-        return submit(service, workspace, gather, idempotency, always_queue=always_queue)
-    log.info("run_submitted", run_id=run.id, engine=run.engine, status=run.status)
-    if not run.status.is_final:
-        service.dispatcher.wake()
-    return Submitted(run, result_json)
+    def create() -> Submitted:
+        resolved = resolve(gather(), service.settings)
+        run, result_json = new_run(resolved), None
+        quick = resolved.cost.seconds < _QUICK_SECONDS and not resolved.engine.always_queued
+        if quick and not always_queue:
+            run, result_json = solve_now(run, resolved)
+        input_json = resolved.given.model_dump_json()
+        runs.create(service.database, workspace, run, input_json, result_json, key)
+        log.info("run_submitted", run_id=run.id, engine=run.engine, status=run.status)
+        if not run.status.is_final:
+            service.dispatcher.wake()
+        return Submitted(run, result_json)
+
+    def replay(database: Database, workspace: str, run_id: str) -> Submitted:
+        return Submitted(runs.get(database, workspace, run_id), replayed=True)
+
+    return once(service.database, workspace, key, create, replay)[0]
 
 
-def new_run(resolved: Resolved) -> RunRecord:
+def new_run(resolved: Resolved, schedule_id: str | None = None) -> RunRecord:
     request = resolved.gathered.request
     return RunRecord(
         id=new_id(),
@@ -79,20 +95,10 @@ def new_run(resolved: Resolved) -> RunRecord:
         datasets=resolved.gathered.datasets,
         warnings=resolved.gathered.filled.warnings,
         seed=getattr(resolved.given, "seed", None),
+        schedule_id=schedule_id,
+        webhook_url=request.webhook_url,
         created_at=now(),
     )
-
-
-def _replay(service: Service, workspace: str, idempotency: Idempotency) -> Submitted | None:
-    found = runs.find_by_key(service.database, workspace, idempotency.key)
-    if found is None:
-        return None
-    run, request_hash = found
-    if request_hash != idempotency.request_hash:
-        raise KeyReusedError(
-            f"This Idempotency-Key made run {run.id} from a different request: use a new key"
-        )
-    return Submitted(run, replayed=True)
 
 
 def solve_now(

@@ -9,7 +9,7 @@ from engines.base.fields import suggest
 from engines.base.tables import Column
 from store.errors import NotFoundError
 from store.records import Record
-from workers.outcomes import Outcome
+from workers.outcomes import Outcome, about
 
 router = APIRouter(prefix="/v1/runs", tags=["runs"], responses=documented(409))
 
@@ -55,4 +55,4 @@ def get_workbook(run_id: Id, service: TheService, workspace: Workspace) -> Respo
     """Every table, a sheet each."""
     outcome = Outcome.load(service.database, workspace, run_id)
     tables = list(outcome.tables().values())
-    return workbook_response(tables, outcome.about(), f"{outcome.run.engine}-{run_id[:8]}")
+    return workbook_response(tables, about(outcome.run), f"{outcome.run.engine}-{run_id[:8]}")

@@ -12,7 +12,7 @@ from pydantic import Field
 from api import openapi
 from api.dependencies import Id, IdempotencyKey, Prefer, Preferences, RawBody, TheService, Workspace
 from api.forms import FormParts
-from api.paging import PageQuery
+from api.paging import IdFilter, PageQuery
 from api.problems import documented
 from api.views import AnyResult, FinishedRun, Run, RunPage
 from api.waiting import until_final
@@ -53,7 +53,7 @@ async def create_run(
             service,
             workspace,
             lambda: gather(service.database, workspace, validate(RunRequest, document)),
-            idempotency_of(key, document),
+            idempotency_of(key, "run", document),
             always_queue=prefer.respond_async,
         )
 
@@ -76,7 +76,7 @@ async def create_run_from_files(
             service,
             workspace,
             lambda: gather(service.database, workspace, form.request(), form.sources()),
-            idempotency_of(key, form.fingerprint()),
+            idempotency_of(key, "run", form.fingerprint()),
             always_queue=prefer.respond_async,
         )
 
@@ -108,6 +108,8 @@ class RunQuery(PageQuery):
     """Repeat it to allow several."""
     label: Annotated[list[Annotated[str, *text(301)]], Field(max_length=20)] = []  # noqa: RUF012
     """`key=value`, or `key` for any value. Repeat it to require several."""
+    study: IdFilter | None = None
+    schedule: IdFilter | None = None
     created_after: Moment | None = None
     """At or after this time; UTC unless it has an offset."""
     created_before: Moment | None = None
@@ -116,6 +118,8 @@ class RunQuery(PageQuery):
         parted = [re.split("[=:]", label, maxsplit=1) for label in self.label]
         return runs.RunFilter(
             engine=self.engine,
+            study_id=self.study,
+            schedule_id=self.schedule,
             statuses=self.status,
             labels=[(key, value[0] if value else None) for key, *value in parted],
             created_after=_instant(self.created_after),

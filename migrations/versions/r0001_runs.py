@@ -63,11 +63,10 @@ def upgrade() -> None:
         sa.Column("workspace", sa.Text, nullable=False),
         sa.Column("key", sa.Text, nullable=False),
         sa.Column("request_hash", sa.Text, nullable=False),
-        sa.Column("run_id", sa.Text),
+        sa.Column("subject_id", sa.Text, nullable=False),
         sa.PrimaryKeyConstraint("workspace", "key", name="pk_idempotency_keys"),
-        _of_a_run("idempotency_keys"),
     )
-    op.create_index("ix_idempotency_keys_run", "idempotency_keys", ["run_id"])
+    op.create_index("ix_idempotency_keys_subject", "idempotency_keys", ["subject_id"])
 
     op.create_table(
         "steps",

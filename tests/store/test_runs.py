@@ -4,8 +4,9 @@ import pytest
 
 from store import runs
 from store.errors import ConflictError, NotFoundError
+from store.idempotency import Idempotency, KeyTakenError
 from store.paging import Cursor
-from store.records import Idempotency, RunRecord, Status, new_id
+from store.records import RunRecord, Status, new_id
 from tests.support.stored import queued_run, read
 
 NOON = datetime(2026, 1, 1, 12, tzinfo=UTC)
@@ -60,9 +61,9 @@ def test_only_a_finished_run_is_removed(database):
 def test_a_taken_key_stores_nothing(database):
     def create():
         run = RunRecord(id=new_id(), engine="pool", engine_version=1, created_at=NOON)
-        runs.create(database, "default", run, "{}", idempotency=Idempotency("key", "hash"))
+        runs.create(database, "default", run, "{}", key=Idempotency("key", "hash"))
 
     create()
-    with pytest.raises(runs.KeyTakenError):
+    with pytest.raises(KeyTakenError):
         create()
     assert len(found(database)) == 1

@@ -1,49 +1,21 @@
-"""The tables. Every row names its workspace."""
-
-from datetime import UTC, datetime
+"""Runs, and the work that is left of them."""
 
 import sqlalchemy as sa
 
-DEFAULT_WORKSPACE = "default"
+from store.tables.base import UtcTime, metadata, run_id_column, workspace_column
 
 
-class UtcTime(sa.TypeDecorator[datetime]):
-    """An instant. SQLite keeps no offset, so it is stored and read as UTC."""
-
-    impl = sa.DateTime(timezone=True)
-    cache_ok = True
-
-    def process_bind_param(self, value: datetime | None, dialect: sa.Dialect) -> datetime | None:
-        return value and value.astimezone(UTC)
-
-    def process_result_value(self, value: datetime | None, dialect: sa.Dialect) -> datetime | None:
-        return value and value.replace(tzinfo=value.tzinfo or UTC).astimezone(UTC)
-
-
-metadata = sa.MetaData(
-    naming_convention={
-        "pk": "pk_%(table_name)s",
-        "fk": "fk_%(table_name)s_%(column_0_name)s",
-        "uq": "uq_%(table_name)s_%(column_0_N_name)s",
-    }
-)
-
-
-def _workspace() -> sa.Column[str]:
-    return sa.Column("workspace", sa.Text, nullable=False)
-
-
-def _run_id() -> sa.Column[str]:
-    return sa.Column(
-        "run_id", sa.Text, sa.ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True
-    )
+def _runs_by(owner: str) -> sa.Index:
+    known = sa.text(f"{owner}_id IS NOT NULL")
+    columns = (f"{owner}_id", "created_at", "id")
+    return sa.Index(f"ix_runs_by_{owner}", *columns, sqlite_where=known, postgresql_where=known)
 
 
 runs = sa.Table(
     "runs",
     metadata,
     sa.Column("id", sa.Text, primary_key=True),
-    _workspace(),
+    workspace_column(),
     sa.Column("engine", sa.Text, nullable=False),
     sa.Column("engine_version", sa.Integer, nullable=False),
     sa.Column("name", sa.Text),
@@ -60,6 +32,11 @@ runs = sa.Table(
     sa.Column("finished_at", UtcTime),
     sa.Column("datasets", sa.JSON, nullable=False),
     sa.Column("warnings", sa.JSON, nullable=False),
+    sa.Column("study_id", sa.Text),
+    sa.Column("schedule_id", sa.Text),
+    sa.Column("webhook_url", sa.Text),
+    _runs_by("study"),
+    _runs_by("schedule"),
     sa.Index("ix_runs_newest", "workspace", "created_at", "id"),
     sa.Index("ix_runs_by_status", "workspace", "status", "created_at"),
 )
@@ -69,8 +46,8 @@ runs = sa.Table(
 run_documents = sa.Table(
     "run_documents",
     metadata,
-    _run_id(),
-    _workspace(),
+    run_id_column(),
+    workspace_column(),
     sa.Column("input", sa.Text, nullable=False),
     sa.Column("result", sa.Text),
 )
@@ -79,9 +56,9 @@ run_documents = sa.Table(
 run_labels = sa.Table(
     "run_labels",
     metadata,
-    _run_id(),
+    run_id_column(),
     sa.Column("key", sa.Text, primary_key=True),
-    _workspace(),
+    workspace_column(),
     sa.Column("value", sa.Text, nullable=False),
     sa.Index("ix_run_labels_search", "workspace", "key", "value"),
 )
@@ -92,17 +69,17 @@ idempotency_keys = sa.Table(
     sa.Column("workspace", sa.Text, primary_key=True),
     sa.Column("key", sa.Text, primary_key=True),
     sa.Column("request_hash", sa.Text, nullable=False),
-    sa.Column("run_id", sa.Text, sa.ForeignKey("runs.id", ondelete="CASCADE")),
-    sa.Index("ix_idempotency_keys_run", "run_id"),
+    sa.Column("subject_id", sa.Text, nullable=False),
+    sa.Index("ix_idempotency_keys_subject", "subject_id"),
 )
 
 # The work that is left of unfinished runs. A run's steps go when it ends.
 steps = sa.Table(
     "steps",
     metadata,
-    _run_id(),
+    run_id_column(),
     sa.Column("number", sa.Integer, primary_key=True),
-    _workspace(),
+    workspace_column(),
     sa.Column("kind", sa.Text, nullable=False),
     sa.Column("state", sa.Text, nullable=False),
     sa.Column("priority", sa.Integer, nullable=False),
@@ -115,27 +92,4 @@ steps = sa.Table(
     sa.Column("payload", sa.Text),
     sa.Column("outcome", sa.Text),
     sa.Index("ix_steps_next", "state", "priority", "turn"),
-)
-
-datasets = sa.Table(
-    "datasets",
-    metadata,
-    sa.Column("workspace", sa.Text, primary_key=True),
-    sa.Column("name", sa.Text, primary_key=True),
-    sa.Column("newest_version", sa.Integer, nullable=False),
-)
-
-dataset_versions = sa.Table(
-    "dataset_versions",
-    metadata,
-    sa.Column("id", sa.Text, primary_key=True),
-    _workspace(),
-    sa.Column("name", sa.Text, nullable=False),
-    sa.Column("version", sa.Integer, nullable=False),
-    sa.Column("created_at", UtcTime, nullable=False),
-    # Its options, and what reading it found.
-    sa.Column("facts", sa.JSON, nullable=False),
-    sa.Column("content", sa.LargeBinary, nullable=False),
-    sa.ForeignKeyConstraint(["workspace", "name"], ["datasets.workspace", "datasets.name"]),
-    sa.UniqueConstraint("workspace", "name", "version"),
 )

@@ -1,0 +1,138 @@
+"""Sweeps: a run for each point, and one table that compares them."""
+
+from functools import partial
+from typing import Annotated, Any, Self
+
+from fastapi import APIRouter, Query, Response
+from fastapi.concurrency import run_in_threadpool
+
+from api import openapi
+from api.dependencies import Id, IdempotencyKey, Prefer, RawBody, TheService, Workspace
+from api.downloads import CSV, XLSX, csv_response, documented_file, workbook_response
+from api.paging import IdFilter, PageQuery
+from api.problems import documented
+from api.waiting import until_final
+from engines.base.documents import parse_json
+from store import studies
+from store.records import Record, Status, StudyRecord
+from workers.comparison import Comparison
+from workers.outcomes import about
+from workers.requests import EngineName, validate
+from workers.studies import StudyRequest, submit_study
+from workers.submit import idempotency_of
+
+router = APIRouter(prefix="/v1/studies", tags=["studies"])
+
+
+class Study(StudyRecord):
+    links: dict[str, str]
+
+    @classmethod
+    def of(cls, record: StudyRecord) -> Self:
+        here = f"{router.prefix}/{record.id}"
+        links = {
+            "self": here,
+            "runs": f"/v1/runs?study={record.id}",
+            "table": f"{here}/table",
+            "csv": f"{here}/table.csv",
+            "workbook": f"{here}/table.xlsx",
+        }
+        if not record.status.is_final:
+            links["cancel"] = f"{here}/cancel"
+        return cls(**vars(record), links=links)
+
+
+class StudyPage(Record):
+    items: list[Study]
+    next_cursor: str | None
+
+
+class StudyQuery(PageQuery):
+    engine: EngineName | None = None
+    status: Status | None = None
+    schedule: IdFilter | None = None
+
+
+_POSTED: dict[int | str, dict[str, Any]] = {
+    201: {"model": Study, "description": "The study has finished"},
+    **documented(413),
+}
+
+
+@router.post(
+    "", status_code=202, responses=_POSTED, openapi_extra=openapi.json_body("StudyRequest")
+)
+async def create_study(
+    body: RawBody,
+    response: Response,
+    service: TheService,
+    workspace: Workspace,
+    prefer: Prefer,
+    key: IdempotencyKey = None,
+) -> Study:
+    """Validate every point, then queue a run for each."""
+
+    def accept() -> tuple[StudyRecord, bool]:
+        document = parse_json(body)
+        read_request = partial(validate, StudyRequest, document)
+        return submit_study(
+            service, workspace, read_request, idempotency_of(key, "study", document)
+        )
+
+    record, replayed = await run_in_threadpool(accept)
+    read = partial(studies.get, service.database, workspace, record.id)
+    study = Study.of(await until_final(record, read, prefer.wait_seconds))
+    response.status_code = 201 if study.status.is_final else 202
+    response.headers["Location"] = study.links["self"]
+    if replayed:
+        response.headers["Idempotent-Replayed"] = "true"
+    return study
+
+
+@router.get("")
+def list_studies(
+    query: Annotated[StudyQuery, Query()], service: TheService, workspace: Workspace
+) -> StudyPage:
+    """Newest first."""
+    wanted = {"engine": query.engine, "status": query.status, "schedule_id": query.schedule}
+    found, cursor = studies.search(service.database, workspace, query.limit, query.after, **wanted)
+    return StudyPage(items=list(map(Study.of, found)), next_cursor=cursor and cursor.encode())
+
+
+@router.get("/{id}")
+async def get_study(
+    study_id: Id, service: TheService, workspace: Workspace, prefer: Prefer
+) -> Study:
+    """The study's status and progress."""
+    read = partial(studies.get, service.database, workspace, study_id)
+    return Study.of(await until_final(await run_in_threadpool(read), read, prefer.wait_seconds))
+
+
+@router.get("/{id}/table")
+def get_comparison(study_id: Id, service: TheService, workspace: Workspace) -> Comparison:
+    """A row for each point, finished or not."""
+    return Comparison.load(service.database, workspace, study_id)
+
+
+@router.get("/{id}/table.csv", response_class=Response, responses=documented_file(CSV))
+def get_comparison_csv(study_id: Id, service: TheService, workspace: Workspace) -> Response:
+    table = Comparison.load(service.database, workspace, study_id).table()
+    return csv_response(table, f"study-{study_id[:8]}")
+
+
+@router.get("/{id}/table.xlsx", response_class=Response, responses=documented_file(XLSX))
+def get_comparison_workbook(study_id: Id, service: TheService, workspace: Workspace) -> Response:
+    comparison = Comparison.load(service.database, workspace, study_id)
+    return workbook_response([comparison.table()], about(comparison.study), f"study-{study_id[:8]}")
+
+
+@router.post("/{id}/cancel", responses=documented(409))
+def cancel_study(study_id: Id, service: TheService, workspace: Workspace) -> Study:
+    """Stop the points that have not finished."""
+    return Study.of(studies.cancel(service.database, workspace, study_id))
+
+
+@router.delete("/{id}", status_code=204, responses=documented(409))
+def delete_study(study_id: Id, service: TheService, workspace: Workspace) -> None:
+    """Remove a finished study with its runs."""
+    studies.delete(service.database, workspace, study_id)

@@ -1,0 +1,1 @@
+firings = schedules = None

@@ -1,0 +1,1 @@
+deliveries = webhook_secrets = None

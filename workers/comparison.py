@@ -1,0 +1,87 @@
+"""A study's one table: what was varied, against each point's headline figures."""
+
+import json
+from collections.abc import Iterator
+from typing import Any, Self
+
+from engines.base.tables import Cell, Column, Table
+from store import studies
+from store.database import Database
+from store.records import Record, RunError, Status, StudyRecord
+
+
+class FigureHeading(Record):
+    name: str
+    label: str
+    unit: str
+    sampled: bool
+    """Whether it comes with a standard error."""
+
+
+class ComparisonRow(Record):
+    point: int
+    """Counted from 1."""
+    run_id: str
+    status: Status
+    error: RunError | None
+    values: dict[str, Any]
+    """What was varied, by its pointer."""
+    figures: dict[str, float | None]
+    """Empty unless the point has succeeded."""
+    standard_errors: dict[str, float]
+
+
+class Comparison(Record):
+    study: StudyRecord
+    varied: list[str]
+    figures: list[FigureHeading]
+    rows: list[ComparisonRow]
+
+    @classmethod
+    def load(cls, database: Database, workspace: str, study_id: str) -> Self:
+        study = studies.get(database, workspace, study_id)
+        points = studies.points(database, workspace, study_id)
+        # Points may differ in their figures, as when the designs of a pool are varied.
+        figures = {figure.name: figure for point in points for figure in point.figures}
+        sampled = {f.name for point in points for f in point.figures if f.standard_error}
+        return cls(
+            study=study,
+            varied=list(points[0].varied) if points else [],
+            figures=[
+                FigureHeading(name=name, label=f.label, unit=f.unit, sampled=name in sampled)
+                for name, f in figures.items()
+            ],
+            rows=[
+                ComparisonRow(
+                    **point.model_dump(include={"point", "run_id", "status", "error"}),
+                    values=point.varied,
+                    figures={f.name: f.value for f in point.figures},
+                    standard_errors={
+                        f.name: f.standard_error or 0 for f in point.figures if f.name in sampled
+                    },
+                )
+                for point in points
+            ],
+        )
+
+    def table(self) -> Table:
+        columns = [Column("point"), *map(Column, self.varied), Column("status")]
+        for figure in self.figures:
+            columns.append(Column(figure.name, figure.unit))
+            if figure.sampled:
+                columns.append(Column(f"{figure.name}_standard_error", figure.unit))
+        columns += map(Column, ("error_code", "error_message", "run_id"))
+        rows = lambda: (list(self._cells(row)) for row in self.rows)  # noqa: E731
+        return Table("comparison", "Comparison", columns, rows, leading=True)
+
+    def _cells(self, row: ComparisonRow) -> Iterator[Cell]:
+        yield row.point
+        for value in row.values.values():
+            yield json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else value
+        yield row.status.value
+        for figure in self.figures:
+            yield row.figures.get(figure.name)
+            if figure.sampled:
+                yield row.standard_errors.get(figure.name)
+        yield from (row.error.code, row.error.message) if row.error else (None, None)
+        yield row.run_id

@@ -1,0 +1,2 @@
+def fire_due(database, settings, wake):
+    pass

@@ -1,0 +1,33 @@
+"""Opening the store and starting whatever executes its runs."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+
+from store import schema
+from store.database import Database
+from store.errors import StoreError
+from store.settings import StoreSettings
+from workers.broker import Broker
+from workers.embedded import EmbeddedPool
+from workers.service import Dispatcher, Service
+from workers.settings import WorkerSettings
+
+
+def open_store(store: StoreSettings, settings: WorkerSettings) -> Database:
+    """A cluster's schema is upgraded only by `gridclear migrate`, as other processes use it."""
+    if settings.broker_url and not store.database_url:
+        raise StoreError(
+            "With GRIDCLEAR_BROKER_URL, set GRIDCLEAR_DATABASE_URL too: workers share one store"
+        )
+    database = Database(store.url())
+    schema.prepare(database, upgrade=not settings.broker_url)
+    return database
+
+
+@contextmanager
+def running(database: Database, settings: WorkerSettings) -> Iterator[Service]:
+    dispatcher: Dispatcher = (
+        Broker(database, settings) if settings.broker_url else EmbeddedPool(database, settings)
+    )
+    with closing(database), closing(dispatcher):
+        yield Service(database, settings, dispatcher)

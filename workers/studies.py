@@ -1,0 +1,126 @@
+"""Accepts a study: every point is validated before any is stored."""
+
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from datetime import timedelta
+from typing import Annotated, Any
+
+import structlog
+from pydantic import Field
+
+from engines.base.fields import SeededInput, draw_seed, text
+from engines.base.pointers import Fault, InvalidInputError
+from engines.catalog import ENGINES
+from formats.reader import Filled
+from store import studies
+from store.database import Database
+from store.idempotency import Idempotency
+from store.records import StudyRecord, new_id, now
+from store.studies import NewPoint, NewStudy
+from workers.datasets import gather
+from workers.requests import Gathered, Resolved, RunRequest, resolve
+from workers.service import Service
+from workers.settings import WorkerSettings
+from workers.submit import new_run, once
+from workers.sweeps import Mode, Sweep
+
+log = structlog.get_logger(__name__)
+
+
+class StudyRequest(RunRequest):
+    vary: dict[Annotated[str, *text(500)], Annotated[list[Any], Field(min_length=1)]] = Field(
+        min_length=1, max_length=200
+    )
+    """The values to try at each JSON pointer into the input."""
+    mode: Mode = "grid"
+    """`grid` tries every combination; `zip` takes the lists' values side by side."""
+
+
+def submit_study(
+    service: Service,
+    workspace: str,
+    read_request: Callable[[], StudyRequest],
+    key: Idempotency | None = None,
+) -> tuple[StudyRecord, bool]:
+    """The study, and whether an earlier request had made it."""
+
+    def create() -> StudyRecord:
+        new = prepare_study(service.database, workspace, read_request(), service.settings)
+        studies.create(service.database, workspace, new, key)
+        log.info("study_submitted", study_id=new.study.id, points=new.study.points)
+        service.dispatcher.wake()
+        return new.study
+
+    return once(service.database, workspace, key, create, studies.get)
+
+
+def prepare_study(
+    database: Database,
+    workspace: str,
+    request: StudyRequest,
+    settings: WorkerSettings,
+    schedule_id: str | None = None,
+) -> NewStudy:
+    gathered = gather(database, workspace, request)
+    base = dict(gathered.filled.document)
+    # One seed for all points, so that their differences are not noise.
+    if issubclass(ENGINES[request.engine].input_model, SeededInput) and base.get("seed") is None:
+        base["seed"] = draw_seed()
+    sweep = Sweep(base, request.vary, request.mode)
+    if sweep.size > settings.max_study_points:
+        raise InvalidInputError.at(
+            "/vary",
+            f"This makes more than {settings.max_study_points:,} points "
+            "(GRIDCLEAR_MAX_STUDY_POINTS): vary less",
+        )
+    study_id, created_at = new_id(), now()
+    points, stored_bytes = [], 0
+    for number, point in enumerate(sweep.points()):
+        resolved = _resolve_point(gathered, sweep, point, number, settings)
+        run = new_run(resolved, schedule_id).model_copy(
+            update={
+                "study_id": study_id,
+                "description": None,
+                "webhook_url": None,
+                # A microsecond apart, so that lists and workers take the points in order.
+                "created_at": created_at + timedelta(microseconds=number),
+            }
+        )
+        points.append(NewPoint(run, resolved.given.model_dump_json(), sweep.values_at(point)))
+        stored_bytes += len(points[-1].input_json)
+        if max(stored_bytes, len(points[0].input_json) * sweep.size) > settings.max_study_bytes:
+            raise InvalidInputError.at(
+                "/vary",
+                f"The points' inputs come to more than {settings.max_study_bytes:,} bytes "
+                "(GRIDCLEAR_MAX_STUDY_BYTES): vary less",
+            )
+    first = points[0].run
+    study = StudyRecord(
+        **first.model_dump(include={"engine", "name", "labels", "datasets", "warnings"}),
+        id=study_id,
+        description=request.description,
+        seed=None if sweep.varies("seed") else first.seed,
+        schedule_id=schedule_id,
+        webhook_url=request.webhook_url,
+        mode=request.mode,
+        points=len(points),
+        created_at=created_at,
+    )
+    return NewStudy(study, points)
+
+
+def _resolve_point(
+    gathered: Gathered, sweep: Sweep, point: Sequence[int], number: int, settings: WorkerSettings
+) -> Resolved:
+    # With no trace of the files, so that a varied value is blamed before the file that it replaced.
+    untraced = Filled(sweep.input_at(point), gathered.filled.warnings)
+    try:
+        return resolve(replace(gathered, filled=untraced), settings)
+    except InvalidInputError as error:
+        where = f" (at point {number + 1}: {json.dumps(sweep.values_at(point))[:300]})"
+        raise InvalidInputError(
+            sweep.blame(fault, point)
+            or gathered.filled.trace(Fault(pointer=fault.pointer, message=fault.message + where))
+            for fault in error.faults
+        ) from None
