@@ -1,11 +1,12 @@
 """The catalog: each engine's schemas and examples."""
 
+from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
 from fastapi import APIRouter
 
-from engines.base.engine import AnyEngine
+from engines.base.engine import AnyEngine, Example
 from engines.base.fields import suggest
 from engines.catalog import ENGINES
 from store.errors import NotFoundError
@@ -30,6 +31,7 @@ class EngineSummary(Record):
     summary: str
     always_queued: bool
     examples: list[ExampleSummary]
+    studies: list[ExampleSummary]
 
 
 class EngineDetail(EngineSummary):
@@ -55,10 +57,19 @@ def get_engine(name: str) -> EngineDetail:
 @router.get("/{name}/examples/{example}")
 def get_example(name: str, example: str) -> dict[str, Any]:
     """A request that can be posted to /v1/runs unchanged."""
-    engine = _engine(name)
-    if example not in engine.examples:
-        raise NotFoundError(f"No such example. {suggest(example, engine.examples, 'examples')}")
-    return engine.examples[example].request(engine.name)
+    return _request(name, _engine(name).examples, example)
+
+
+@router.get("/{name}/studies/{example}")
+def get_example_study(name: str, example: str) -> dict[str, Any]:
+    """A request that can be posted to /v1/studies unchanged."""
+    return _request(name, _engine(name).studies, example)
+
+
+def _request(engine: str, examples: Mapping[str, Example], name: str) -> dict[str, Any]:
+    if name not in examples:
+        raise NotFoundError(f"No such example. {suggest(name, examples, 'examples')}")
+    return examples[name].request(engine)
 
 
 def _engine(name: str) -> AnyEngine:
@@ -73,15 +84,20 @@ def _summary(engine: AnyEngine) -> EngineSummary:
         version=engine.version,
         summary=engine.summary,
         always_queued=engine.always_queued,
-        examples=[
-            ExampleSummary(
-                name=name,
-                url=f"{router.prefix}/{engine.name}/examples/{name}",
-                **example.model_dump(exclude={"input"}),
-            )
-            for name, example in engine.examples.items()
-        ],
+        examples=_listed(f"{engine.name}/examples", engine.examples),
+        studies=_listed(f"{engine.name}/studies", engine.studies),
     )
+
+
+def _listed(path: str, examples: Mapping[str, Example]) -> list[ExampleSummary]:
+    return [
+        ExampleSummary(
+            name=name,
+            url=f"{router.prefix}/{path}/{name}",
+            **example.model_dump(include={"title", "source", "assumptions"}),
+        )
+        for name, example in examples.items()
+    ]
 
 
 @cache

@@ -37,6 +37,19 @@ class Example(BaseModel):
         }
 
 
+class StudyExample(Example):
+    """A file in an engine's `studies` folder: a sweep of one of its examples."""
+
+    example: str
+    # Fields that replace the example's.
+    input: dict[str, Any] = {}
+    vary: dict[str, list[Any]]
+    mode: str = "grid"
+
+    def request(self, engine: str) -> dict[str, Any]:
+        return {**super().request(engine), "vary": self.vary, "mode": self.mode}
+
+
 @dataclass(frozen=True)
 class Cost:
     """What a run will take, judged from its input alone."""
@@ -66,11 +79,21 @@ class Engine(Generic[InputT, ResultT]):
 
     @cached_property
     def examples(self) -> dict[str, Example]:
-        paths = sorted((files(self.package) / "examples").iterdir(), key=lambda path: path.name)
-        return {
-            path.name.removesuffix(".json"): Example.model_validate_json(path.read_bytes())
-            for path in paths
-        }
+        return {name: Example.model_validate_json(text) for name, text in self._files("examples")}
+
+    @cached_property
+    def studies(self) -> dict[str, StudyExample]:
+        studies = {}
+        for name, text in self._files("studies"):
+            study = studies[name] = StudyExample.model_validate_json(text)
+            study.input = self.examples[study.example].input | study.input
+            study.assumptions += self.examples[study.example].assumptions
+        return studies
+
+    def _files(self, folder: str) -> list[tuple[str, bytes]]:
+        place = files(self.package) / folder
+        paths = place.iterdir() if place.is_dir() else ()
+        return sorted((path.name.removesuffix(".json"), path.read_bytes()) for path in paths)
 
     def certify(self, given: InputT, result: ResultT) -> ResultT:
         """The result with its checks attached. One that fails any is never handed out."""

@@ -62,7 +62,7 @@ def suggest(wrong: str, known: Iterable[str], what: str) -> str:
     names = list(known)
     if nearest := get_close_matches(wrong[:200], names, n=1):
         return f"Did you mean {nearest[0]!r}?"
-    return f"Known {what}: {', '.join(names[:30])}{', …' if len(names) > 30 else ''}"
+    return f"Known {what}: {', '.join(names[:30]) or 'none'}{', …' if len(names) > 30 else ''}"
 
 
 class InputModel(BaseModel):
