@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from cli import catalog, operate, run
+from cli import catalog, operate, run, upkeep
 
 app = typer.Typer(
     help="Runs electricity-market studies.",
@@ -44,5 +44,6 @@ def demo() -> None:
 
 for command in (run.run, catalog.engines, catalog.example):
     app.command()(command)
-for command in (operate.serve, operate.worker, operate.scheduler, operate.migrate):
+for command in (operate.serve, operate.worker, operate.scheduler, operate.migrate, upkeep.prune):
     app.command(rich_help_panel="Operation")(command)
+app.add_typer(upkeep.webhooks, name="webhooks", rich_help_panel="Operation")

@@ -1,5 +1,7 @@
 """What must be done every few seconds. Any number of processes may do it at once."""
 
+import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -8,10 +10,14 @@ import structlog
 from store import queue
 from store.database import Database
 from store.errors import StoreUnavailableError
+from workers.retention import prune
 from workers.schedules import fire_due
 from workers.settings import WorkerSettings
+from workers.webhooks.sender import Sender
 
 log = structlog.get_logger(__name__)
+
+_GRACE_SECONDS = 3.0
 
 
 @dataclass(frozen=True)
@@ -38,8 +44,43 @@ def sweep(database: Database, wake: Callable[[], None]) -> None:
     wake()
 
 
-def chores(database: Database, settings: WorkerSettings, wake: Callable[[], None]) -> list[Chore]:
-    return [
-        Chore("sweep", settings.sweep_seconds, lambda: sweep(database, wake)),
-        Chore("schedules", 1, lambda: fire_due(database, settings, wake)),
-    ]
+class Chores:
+    """Repeats each chore in a thread of its own, so that a slow one delays no other."""
+
+    def __init__(
+        self, database: Database, settings: WorkerSettings, wake: Callable[[], None]
+    ) -> None:
+        self._stopping = threading.Event()
+        self._sender = Sender(database, settings)
+        chores = [
+            Chore("sweep", settings.sweep_seconds, lambda: sweep(database, wake)),
+            Chore("schedules", 1, lambda: fire_due(database, settings, wake)),
+            Chore("webhooks", 0.25, self._sender.dispatch),
+        ]
+        if days := settings.retention_days:
+            # Hourly, unless things are kept for less than that.
+            every_seconds = max(1, min(3600, days * 86_400))
+            chores.append(Chore("retention", every_seconds, lambda: self._prune(database, days)))
+        self._threads = [
+            threading.Thread(target=self._repeat, args=[chore], name=chore.name, daemon=True)
+            for chore in chores
+        ]
+        for thread in self._threads:
+            thread.start()
+
+    def close(self) -> None:
+        """A chore that is slow to end is left: what it has not committed is due again."""
+        self._stopping.set()
+        deadline = time.monotonic() + _GRACE_SECONDS
+        self._sender.close()
+        for thread in self._threads:
+            thread.join(max(0, deadline - time.monotonic()))
+
+    def _repeat(self, chore: Chore) -> None:
+        chore()
+        while not self._stopping.wait(chore.every_seconds):
+            chore()
+
+    def _prune(self, database: Database, days: float) -> None:
+        if removed := prune(database, days, self._stopping):
+            log.info("pruned", **removed)

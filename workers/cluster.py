@@ -1,16 +1,18 @@
-"""The two Celery processes of a cluster: `gridclear worker` and `gridclear scheduler`."""
+"""The two processes of a cluster: `gridclear worker` and `gridclear scheduler`."""
 
 import os
+import signal
 import socket
-from contextlib import closing
+import time
+from contextlib import closing, suppress
 from typing import Any
 
 import structlog
-from celery import beat, signals
+from celery import signals
 
 from store.database import Database
 from workers.broker import WAKE_TASK, Broker
-from workers.chores import chores
+from workers.chores import Chores
 from workers.execute import Executor
 from workers.settings import WorkerSettings
 
@@ -46,25 +48,18 @@ def run_worker(database: Database, settings: WorkerSettings) -> None:
         ).start()
 
 
-class _InPlaceScheduler(beat.Scheduler):  # type: ignore[misc]
-    """Does each chore itself. Sent as a task, it would wait on busy workers or a lost Redis."""
-
-    producer = None
-
-    def apply_entry(self, entry: beat.ScheduleEntry, producer: None = None) -> None:
-        entry.args[0]()
-
-
 def run_scheduler(database: Database, settings: WorkerSettings) -> None:
-    _keep_our_logging()
-    with closing(Broker(database, settings)) as broker:
-        broker.app.conf.result_expires = None
-        broker.app.conf.beat_schedule = {
-            chore.name: {"task": chore.name, "schedule": chore.every_seconds, "args": [chore]}
-            for chore in chores(database, settings, broker.wake)
-        }
+    """Does each chore itself. Sent as a task, it would wait on busy workers or a lost Redis."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with (
+        suppress(KeyboardInterrupt),
+        closing(Broker(database, settings)) as broker,
+        closing(Chores(database, settings, broker.wake)),
+    ):
         log.info("scheduler_ready")
-        broker.app.Beat(scheduler_cls=_InPlaceScheduler, max_interval=1, quiet=True).run()
+        while True:
+            time.sleep(1)
+    log.info("scheduler_stopped")
 
 
 def _keep_our_logging() -> None:

@@ -13,6 +13,7 @@ from store.database import Database
 from store.errors import NotFoundError
 from store.records import DatasetRecord
 from workers.requests import Gathered, RunRequest
+from workers.webhooks import require_allowed
 
 
 def save(database: Database, workspace: str, name: str, source: Source) -> DatasetRecord:
@@ -37,6 +38,7 @@ def gather(
     request: RunRequest,
     files: Mapping[str, Source] | None = None,
 ) -> Gathered:
+    require_allowed(request.webhook_url)
     sources, versions = dict(files or {}), {}
     for field, reference in request.datasets.items():
         pointer = pointer_to("datasets", field)

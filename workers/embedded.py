@@ -6,7 +6,7 @@ from collections.abc import Callable
 from store.database import Database
 from store.work import Job, Report
 from workers import jobs
-from workers.chores import Chore, chores
+from workers.chores import Chore, Chores
 from workers.execute import Executor
 from workers.settings import WorkerSettings
 
@@ -23,12 +23,9 @@ class EmbeddedPool:
         self._bells = [threading.Event() for _ in range(settings.workers)]
         self._executor = Executor(database, settings, self.wake, perform)
         self._threads = [
-            *(threading.Thread(target=self._work, args=[b], daemon=True) for b in self._bells),
-            *(
-                threading.Thread(target=self._repeat, args=[chore], daemon=True)
-                for chore in chores(database, settings, self.wake)
-            ),
+            threading.Thread(target=self._work, args=[bell], daemon=True) for bell in self._bells
         ]
+        self._chores = Chores(database, settings, self.wake)
         for thread in self._threads:
             thread.start()
 
@@ -41,6 +38,7 @@ class EmbeddedPool:
 
     def close(self) -> None:
         self._executor.close()
+        self._chores.close()
         self.wake()
         for thread in self._threads:
             thread.join()
@@ -51,8 +49,3 @@ class EmbeddedPool:
             bell.wait()
             bell.clear()
             drain()
-
-    def _repeat(self, chore: Chore) -> None:
-        chore()
-        while not self._executor.stopping.wait(chore.every_seconds):
-            chore()

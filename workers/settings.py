@@ -4,9 +4,9 @@ import os
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, PositiveInt, SecretStr
-from pydantic_settings import BaseSettings
 
-from store.settings import ENVIRONMENT
+from workers.retention import MOST_DAYS
+from workers.webhooks.settings import WebhookSettings
 
 
 def _cores() -> int:
@@ -21,9 +21,7 @@ def _redis(url: SecretStr) -> SecretStr:
     return url
 
 
-class WorkerSettings(BaseSettings):
-    model_config = ENVIRONMENT
-
+class WorkerSettings(WebhookSettings):
     broker_url: Annotated[SecretStr, AfterValidator(_redis)] | None = None
     # Keeps installations that share one Redis apart.
     broker_prefix: str = "gridclear:"
@@ -38,6 +36,7 @@ class WorkerSettings(BaseSettings):
     max_study_points: PositiveInt = 10_000
     max_study_bytes: PositiveInt = 2**30
     max_result_values: PositiveInt = 30_000_000
+    retention_days: float | None = Field(default=None, gt=0, le=MOST_DAYS)
 
     @property
     def heartbeat_seconds(self) -> float:

@@ -1,0 +1,75 @@
+"""One signed call."""
+
+import asyncio
+import os
+import ssl
+from contextlib import closing
+from functools import cache
+
+import httpx
+from standardwebhooks import Webhook
+
+from store.outbox import Attempt, Call
+from store.records import now
+from workers.webhooks.hosts import RefusedUrlError, allowed_url
+from workers.webhooks.settings import WebhookSettings
+
+
+def attempt(call: Call, secret: str, settings: WebhookSettings) -> Attempt:
+    seconds = settings.webhook_timeout_seconds
+    try:
+        url = allowed_url(call.url, settings.webhook_hosts)
+        # httpx times each read alone, so only cancelling bounds a receiver that drips bytes.
+        # asyncio.run would go on to wait for a name look-up that hangs.
+        with closing(asyncio.new_event_loop()) as loop:
+            posting = asyncio.wait_for(_post(url, call.body, _headers(call, secret)), seconds)
+            status = loop.run_until_complete(posting)
+    except RefusedUrlError as error:
+        return Attempt(error=str(error))
+    except TimeoutError:
+        return Attempt(error=f"The receiver did not answer within {seconds:g} s")
+    except httpx.ConnectError as error:
+        return Attempt(error=f"Could not connect: {_cause(error)}")
+    except httpx.HTTPError:
+        # The error's own text may quote what the receiver sent.
+        return Attempt(error="The receiver hung up, or did not answer in HTTP")
+    if httpx.codes.is_success(status):
+        return Attempt(status)
+    advice = ", and redirects are not followed" if httpx.codes.is_redirect(status) else ""
+    return Attempt(status, f"The receiver answered {status}{advice}")
+
+
+def _headers(call: Call, secret: str) -> dict[str, str]:
+    moment = now()
+    return {
+        "content-type": "application/json",
+        "user-agent": "gridclear",
+        "webhook-id": call.id,
+        "webhook-timestamp": str(int(moment.timestamp())),
+        "webhook-signature": Webhook(secret).sign(call.id, moment, call.body),
+    }
+
+
+async def _post(url: httpx.URL, body: str, headers: dict[str, str]) -> int:
+    """A bare transport knows no redirects, proxies or .netrc, and leaves the body unread."""
+    async with httpx.AsyncHTTPTransport(verify=_trusted(), trust_env=False) as transport:
+        request = httpx.Request("POST", url, content=body, headers=headers)
+        response = await transport.handle_async_request(request)
+        await response.aclose()
+        return response.status_code
+
+
+@cache
+def _trusted() -> ssl.SSLContext:
+    """Honours SSL_CERT_FILE and SSL_CERT_DIR, for a company's own authority."""
+    return httpx.create_ssl_context()
+
+
+def _cause(error: BaseException) -> str:
+    while inner := error.__cause__ or error.__context__:
+        if isinstance(error, ssl.SSLError):
+            break
+        error = inner
+    if isinstance(error, ConnectionError) and error.errno:
+        return os.strerror(error.errno)
+    return str(error) or type(error).__name__
