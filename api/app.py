@@ -13,6 +13,7 @@ from api import openapi, problems
 from api.routes import datasets, engines, exports, health, runs, schedules, studies, webhooks
 from api.settings import ApiSettings
 from formats.files import FileOptions
+from workers.schedules.creation import ScheduleRequest
 from workers.service import Service
 from workers.studies import StudyRequest
 
@@ -55,5 +56,7 @@ def create_app(running: AbstractContextManager[Service], settings: ApiSettings) 
     ):
         app.include_router(router, responses=problems.documented(404, 422, 503))
     app.include_router(health.router)
-    openapi.install(app, [problems.Problem, health.NotReady, FileOptions, StudyRequest])
+    openapi.install(
+        app, [problems.Problem, health.NotReady, FileOptions, StudyRequest, ScheduleRequest]
+    )
     return app

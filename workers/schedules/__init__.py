@@ -1,2 +1,5 @@
-def fire_due(database, settings, wake):
-    pass
+"""Runs and studies that start themselves at the times of a cron expression."""
+
+from workers.schedules.firing import fire_due
+
+__all__ = ["fire_due"]

@@ -1,0 +1,26 @@
+from datetime import datetime
+
+import pytest
+
+from workers.schedules.times import next_time
+
+
+# Berlin skips 02:00-03:00 at 01:00 UTC on 29 March, and repeats it from 01:00 UTC on 25 October.
+@pytest.mark.parametrize(
+    ("cron", "times"),
+    [
+        ("0 2 * * *", ["03-28T01:00", "03-29T01:00", "03-30T00:00"]),
+        ("30 2 * * *", ["03-28T01:30", "03-29T01:00", "03-30T00:30"]),
+        ("0,30 2,3 * * *", ["03-28T02:30", "03-29T01:00", "03-29T01:30", "03-30T00:00"]),
+        ("*/30 * * * *", ["03-29T00:00", "03-29T00:30", "03-29T01:00", "03-29T01:30"]),
+        ("*/30 2 * * *", ["03-28T01:30", "03-30T00:00"]),
+        ("0 2 * * *", ["10-24T00:00", "10-25T00:00", "10-26T01:00"]),
+        ("30 2 * * *", ["10-24T00:30", "10-25T00:30", "10-26T01:30"]),
+        ("30 2 * * *", ["10-25T01:10", "10-26T01:30"]),
+        ("*/30 * * * *", ["10-25T00:00", "10-25T00:30", "10-25T01:00", "10-25T01:30"]),
+        ("*/30 * * * *", ["10-25T01:10", "10-25T01:30", "10-25T02:00"]),
+    ],
+)
+def test_each_time_follows_from_the_one_before_across_clock_changes(cron, times):
+    moments = [datetime.fromisoformat(f"2026-{time}Z") for time in times]
+    assert [next_time(cron, "Europe/Berlin", moment) for moment in moments[:-1]] == moments[1:]
