@@ -24,3 +24,14 @@ from workers.schedules.times import next_time
 def test_each_time_follows_from_the_one_before_across_clock_changes(cron, times):
     moments = [datetime.fromisoformat(f"2026-{time}Z") for time in times]
     assert [next_time(cron, "Europe/Berlin", moment) for moment in moments[:-1]] == moments[1:]
+
+
+@pytest.mark.parametrize(
+    ("cron", "zone", "after", "expected"),
+    [
+        ("0 */6 * * *", "Australia/Lord_Howe", "2026-04-05T00:00+11:00", "2026-04-05T06:00+10:30"),
+        ("*/30 0 * * 0", "America/Santiago", "2026-09-04T00:00Z", "2026-09-13T00:00-03:00"),
+    ],
+)
+def test_clocks_that_change_by_half_an_hour_or_at_midnight(cron, zone, after, expected):
+    assert next_time(cron, zone, datetime.fromisoformat(after)) == datetime.fromisoformat(expected)
