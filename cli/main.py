@@ -44,6 +44,7 @@ def demo() -> None:
 
 for command in (run.run, catalog.engines, catalog.example):
     app.command()(command)
-for command in (operate.serve, operate.worker, operate.scheduler, operate.migrate, upkeep.prune):
+for command in (operate.serve, operate.worker, operate.scheduler, operate.migrate):
     app.command(rich_help_panel="Operation")(command)
+app.command(rich_help_panel="Operation")(upkeep.prune)
 app.add_typer(upkeep.webhooks, name="webhooks", rich_help_panel="Operation")

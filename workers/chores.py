@@ -45,11 +45,20 @@ def sweep(database: Database, wake: Callable[[], None]) -> None:
 
 
 class Chores:
-    """Repeats each chore in a thread of its own, so that a slow one delays no other."""
+    """Repeats each chore in a thread of its own, so that a slow one delays no other.
+
+    Each is done at the start, and then when its bell is rung or, if `self_timed`, when it is due.
+    """
 
     def __init__(
-        self, database: Database, settings: WorkerSettings, wake: Callable[[], None]
+        self,
+        database: Database,
+        settings: WorkerSettings,
+        wake: Callable[[], None],
+        *,
+        self_timed: bool = True,
     ) -> None:
+        self._self_timed = self_timed
         self._stopping = threading.Event()
         self._sender = Sender(database, settings)
         chores = [
@@ -61,6 +70,7 @@ class Chores:
             # Hourly, unless things are kept for less than that.
             every_seconds = max(1, min(3600, days * 86_400))
             chores.append(Chore("retention", every_seconds, lambda: self._prune(database, days)))
+        self.bells = {chore: threading.Event() for chore in chores}
         self._threads = [
             threading.Thread(target=self._repeat, args=[chore], name=chore.name, daemon=True)
             for chore in chores
@@ -71,15 +81,19 @@ class Chores:
     def close(self) -> None:
         """A chore that is slow to end is left: what it has not committed is due again."""
         self._stopping.set()
+        for bell in self.bells.values():
+            bell.set()
         deadline = time.monotonic() + _GRACE_SECONDS
         self._sender.close()
         for thread in self._threads:
             thread.join(max(0, deadline - time.monotonic()))
 
     def _repeat(self, chore: Chore) -> None:
-        chore()
-        while not self._stopping.wait(chore.every_seconds):
+        bell = self.bells[chore]
+        while not self._stopping.is_set():
             chore()
+            bell.wait(chore.every_seconds if self._self_timed else None)
+            bell.clear()
 
     def _prune(self, database: Database, days: float) -> None:
         if removed := prune(database, days, self._stopping):

@@ -1,14 +1,12 @@
-"""The two processes of a cluster: `gridclear worker` and `gridclear scheduler`."""
+"""The two Celery processes of a cluster: `gridclear worker` and `gridclear scheduler`."""
 
 import os
-import signal
 import socket
-import time
-from contextlib import closing, suppress
+from contextlib import closing
 from typing import Any
 
 import structlog
-from celery import signals
+from celery import beat, signals
 
 from store.database import Database
 from workers.broker import WAKE_TASK, Broker
@@ -48,18 +46,28 @@ def run_worker(database: Database, settings: WorkerSettings) -> None:
         ).start()
 
 
+class _InPlaceScheduler(beat.Scheduler):  # type: ignore[misc]
+    """Rings each chore's thread. Sent as a task, it would wait on busy workers or a lost Redis."""
+
+    producer = None
+
+    def apply_entry(self, entry: beat.ScheduleEntry, producer: None = None) -> None:
+        entry.args[0].set()
+
+
 def run_scheduler(database: Database, settings: WorkerSettings) -> None:
-    """Does each chore itself. Sent as a task, it would wait on busy workers or a lost Redis."""
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    _keep_our_logging()
     with (
-        suppress(KeyboardInterrupt),
         closing(Broker(database, settings)) as broker,
-        closing(Chores(database, settings, broker.wake)),
+        closing(Chores(database, settings, broker.wake, self_timed=False)) as chores,
     ):
+        broker.app.conf.result_expires = None
+        broker.app.conf.beat_schedule = {
+            chore.name: {"task": chore.name, "schedule": chore.every_seconds, "args": [bell]}
+            for chore, bell in chores.bells.items()
+        }
         log.info("scheduler_ready")
-        while True:
-            time.sleep(1)
-    log.info("scheduler_stopped")
+        broker.app.Beat(scheduler_cls=_InPlaceScheduler, max_interval=1, quiet=True).run()
 
 
 def _keep_our_logging() -> None:

@@ -21,7 +21,7 @@ def read_hosts(listed: str) -> set[tuple[bytes, int | None]]:
 def allowed_url(text: str, listed: str) -> httpx.URL:
     try:
         url = httpx.URL(text)
-        readable = url.scheme in _DEFAULT_PORTS and bool(url.host)
+        readable = url.scheme in _DEFAULT_PORTS and bool(url.host and url.raw_host)
     except (httpx.InvalidURL, ValueError):
         readable = False
     if not readable or (url.port is not None and url.port not in _PORTS):
