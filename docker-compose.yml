@@ -9,6 +9,8 @@ x-gridclear: &gridclear
     GRIDCLEAR_DATABASE_URL: postgresql://gridclear@postgres:5432/gridclear
     GRIDCLEAR_BROKER_URL: redis://redis:6379/0
     GRIDCLEAR_WORKERS: ${GRIDCLEAR_WORKERS:-}
+    GRIDCLEAR_WEBHOOK_HOSTS: ${GRIDCLEAR_WEBHOOK_HOSTS:-}
+    GRIDCLEAR_RETENTION_DAYS: ${GRIDCLEAR_RETENTION_DAYS:-}
     # Apart from the URL, so that a password may hold any character.
     PGPASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD in the environment or in .env}
   depends_on:
