@@ -1,4 +1,4 @@
-"""What routes ask for: the service, the caller's workspace, the body and the headers."""
+"""What routes ask for: the service, the caller's workspace and the headers."""
 
 import re
 from dataclasses import dataclass
@@ -6,7 +6,6 @@ from typing import Annotated
 
 from fastapi import Depends, Header, Path, Request
 
-from api.problems import ProblemError
 from api.settings import ApiSettings
 from store.errors import NotFoundError
 from store.tables import DEFAULT_WORKSPACE
@@ -25,20 +24,6 @@ def settings_of(request: Request) -> ApiSettings:
 
 async def _workspace() -> str:
     return DEFAULT_WORKSPACE
-
-
-async def _body(request: Request) -> bytes:
-    limit = settings_of(request).max_body_bytes
-    body = bytearray()
-    async for chunk in request.stream():
-        body += chunk
-        if len(body) > limit:
-            raise ProblemError(
-                413,
-                "body_too_large",
-                f"The body is over {limit:,} bytes (GRIDCLEAR_MAX_BODY_BYTES)",
-            )
-    return bytes(body)
 
 
 async def _id(id: Annotated[str, Path()]) -> str:
@@ -78,7 +63,6 @@ async def _preferences(
 
 TheService = Annotated[Service, Depends(_service)]
 Workspace = Annotated[str, Depends(_workspace)]
-RawBody = Annotated[bytes, Depends(_body)]
 Id = Annotated[str, Depends(_id)]
 Prefer = Annotated[Preferences, Depends(_preferences)]
 IdempotencyKey = Annotated[

@@ -6,7 +6,7 @@ from typing import Annotated
 from fastapi import Depends, Request
 from starlette.formparsers import MultiPartException, MultiPartParser
 
-from api.dependencies import RawBody
+from api.bodies import RawBody
 from api.problems import ProblemError
 from engines.base.pointers import InvalidInputError, pointer_to
 

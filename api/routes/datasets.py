@@ -6,7 +6,8 @@ from fastapi import APIRouter, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from api import openapi
-from api.dependencies import RawBody, TheService, Workspace
+from api.bodies import RawBody
+from api.dependencies import TheService, Workspace
 from api.downloads import attachment, documented_file
 from api.forms import form_parts, is_multipart
 from api.paging import PageQuery

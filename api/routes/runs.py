@@ -10,7 +10,8 @@ from fastapi.concurrency import run_in_threadpool
 from pydantic import Field
 
 from api import openapi
-from api.dependencies import Id, IdempotencyKey, Prefer, Preferences, RawBody, TheService, Workspace
+from api.bodies import RawBody
+from api.dependencies import Id, IdempotencyKey, Prefer, Preferences, TheService, Workspace
 from api.forms import FormParts
 from api.paging import IdFilter, PageQuery
 from api.problems import documented

@@ -6,7 +6,8 @@ from typing import Annotated, Self
 from fastapi import APIRouter, Query, Response
 
 from api import openapi
-from api.dependencies import Id, IdempotencyKey, RawBody, TheService, Workspace
+from api.bodies import RawBody
+from api.dependencies import Id, IdempotencyKey, TheService, Workspace
 from api.paging import PageQuery
 from api.problems import documented
 from engines.base.documents import parse_json

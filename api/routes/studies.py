@@ -7,7 +7,8 @@ from fastapi import APIRouter, Query, Response
 from fastapi.concurrency import run_in_threadpool
 
 from api import openapi
-from api.dependencies import Id, IdempotencyKey, Prefer, RawBody, TheService, Workspace
+from api.bodies import RawBody
+from api.dependencies import Id, IdempotencyKey, Prefer, TheService, Workspace
 from api.downloads import CSV, XLSX, csv_response, documented_file, workbook_response
 from api.paging import IdFilter, PageQuery
 from api.problems import documented
