@@ -4,14 +4,17 @@ Routes parse their own bodies, off the event loop, so FastAPI does not see those
 """
 
 from collections.abc import Sequence
-from typing import Any, Literal, cast
+from typing import Annotated, Any, Literal, cast
 
 from fastapi import FastAPI
-from pydantic import BaseModel, create_model
+from pydantic import BaseModel, Field, WithJsonSchema, create_model
 from pydantic.json_schema import models_json_schema
+from starlette.middleware import Middleware
 
+from api.routes.methods import Methods
 from engines.catalog import ENGINES
-from workers.requests import RunRequest
+from workers.requests import DatasetReference, RunRequest
+from workers.studies import StudyRequest
 
 _SCHEMAS = "#/components/schemas/"
 
@@ -45,12 +48,39 @@ _RUN_PARTS = {
 RUN_FORM = {
     "requestBody": {"required": True, "content": {"multipart/form-data": {"schema": _RUN_PARTS}}}
 }
+_DATASET_PARTS = {
+    "type": "object",
+    "required": ["file"],
+    "properties": {"file": _FILE, "options": _json_text("the file's FileOptions")},
+}
 DATASET_BODY = {
-    "requestBody": {"required": True, "content": {"application/octet-stream": {"schema": _FILE}}}
+    "requestBody": {
+        "required": True,
+        "content": {
+            "application/octet-stream": {"schema": _FILE},
+            "multipart/form-data": {"schema": _DATASET_PARTS},
+        },
+    }
 }
 
 
+def _header(description: str, kind: str = "string", required: bool = True) -> dict[str, Any]:
+    return {"description": description, "required": required, "schema": {"type": kind}}
+
+
+LOCATION = {"Location": _header("Where to read what was made.")}
+RETRY_AFTER = {"Retry-After": _header("The seconds to wait before asking again.", "integer")}
+MADE_ONCE = {
+    **LOCATION,
+    "Idempotent-Replayed": _header(
+        "`true` if an earlier request with this Idempotency-Key made it.", required=False
+    ),
+}
+_ATTACHMENT = {"Content-Disposition": _header("The name to save the file under.")}
+
+
 def install(app: FastAPI, unseen_models: Sequence[type[BaseModel]]) -> None:
+    """Complete the document, and hold the answers to other methods to it."""
     generate = app.openapi
     completed: dict[str, Any] = {}
 
@@ -58,37 +88,86 @@ def install(app: FastAPI, unseen_models: Sequence[type[BaseModel]]) -> None:
         if not completed:
             document = generate()
             _add_models(document["components"]["schemas"], unseen_models)
+            for operations in document["paths"].values():
+                for operation in operations.values():
+                    _complete(operation)
             completed.update(document)
         return completed
 
     app.openapi = openapi  # type: ignore[method-assign]
+    # Innermost, so that guards and logs see the request as it came.
+    app.user_middleware.append(Middleware(Methods, document=openapi))
+
+
+def _complete(operation: dict[str, Any]) -> None:
+    for parameter in operation.get("parameters", []):
+        parameter["schema"] = _as_sent(parameter)
+    for status, response in operation["responses"].items():
+        if status in ("429", "503"):
+            response["headers"] = RETRY_AFTER | response.get("headers", {})
+        if any(body.get("schema") == _FILE for body in response.get("content", {}).values()):
+            response["headers"] = _ATTACHMENT
+
+
+def _as_sent(parameter: dict[str, Any]) -> dict[str, Any]:
+    """A parameter is left out, never null, and a header's list is one line of text."""
+    schema = dict(parameter["schema"])
+    if kinds := [kind for kind in schema.pop("anyOf", []) if kind != {"type": "null"}]:
+        schema |= kinds[0] if len(kinds) == 1 else {"anyOf": kinds}
+    if parameter["in"] == "header" and "items" in schema:
+        schema |= schema.pop("items")
+    return schema
 
 
 def _add_models(schemas: dict[str, Any], models: Sequence[type[BaseModel]]) -> None:
-    requests = {name: _request_model(name) for name in ENGINES}
+    runs = {name: _request_model(name, RunRequest, "Request") for name in ENGINES}
+    studies = {name: _request_model(name, StudyRequest, "StudyRequest") for name in ENGINES}
+    wanted = (*runs.values(), *studies.values(), PartialRunRequest, PartialStudyRequest, *models)
     _, generated = models_json_schema(
-        [(model, "validation") for model in (*requests.values(), *models)],
+        [(model, "validation") for model in wanted],
         by_alias=True,
         ref_template=_SCHEMAS + "{model}",
     )
-    for name, schema in generated["$defs"].items():
-        # A model that results share with inputs takes the input's looser form.
-        schemas[name] = schema
-    references = {name: _SCHEMAS + model.__name__ for name, model in requests.items()}
-    schemas["RunRequest"] = {
-        "oneOf": [{"$ref": reference} for reference in references.values()],
-        "discriminator": {"propertyName": "engine", "mapping": references},
-    }
-    for name, model in requests.items():
-        examples = [example.request(name) for example in ENGINES[name].examples.values()]
-        schemas[model.__name__]["examples"] = [min(examples, key=lambda body: len(str(body)))]
+    # A model that results share with inputs takes the input's looser form.
+    schemas.update(generated["$defs"])
+    for kind, typed in (("RunRequest", runs), ("StudyRequest", studies)):
+        references = {name: _SCHEMAS + model.__name__ for name, model in typed.items()}
+        schemas[f"Complete{kind}"] = {
+            "oneOf": [{"$ref": reference} for reference in references.values()],
+            "discriminator": {"propertyName": "engine", "mapping": references},
+        }
+        schemas[kind] = {
+            "anyOf": [{"$ref": _SCHEMAS + form + kind} for form in ("Complete", "Partial")]
+        }
+    for name, engine in ENGINES.items():
+        for model, examples in ((runs[name], engine.examples), (studies[name], engine.studies)):
+            if bodies := [example.request(name) for example in examples.values()]:
+                shortest = min(bodies, key=lambda body: len(str(body)))
+                schemas[model.__name__]["examples"] = [shortest]
 
 
-def _request_model(name: str) -> type[BaseModel]:
+def _request_model(name: str, base: type[RunRequest], suffix: str) -> type[BaseModel]:
     return create_model(
-        f"{name.title().replace('_', '')}Request",
-        __base__=RunRequest,
+        name.title().replace("_", "") + suffix,
+        __base__=base,
         __doc__=ENGINES[name].summary,
         engine=(cast(Any, Literal)[name], ...),
         input=(ENGINES[name].input_model, ...),
     )
+
+
+_AnyEngine = Annotated[str, WithJsonSchema({"type": "string", "enum": list(ENGINES)})]
+
+
+class PartialRunRequest(RunRequest):
+    """A run whose `input` leaves out required fields, for `datasets` to fill."""
+
+    engine: _AnyEngine
+    datasets: dict[str, DatasetReference] = Field(min_length=1, max_length=200)
+    """Input fields to fill from datasets: `load` for its newest version, or `load@3`."""
+
+
+class PartialStudyRequest(StudyRequest):
+    """A study whose `input` leaves out required fields, for `datasets` or `vary` to fill."""
+
+    engine: _AnyEngine

@@ -37,7 +37,10 @@ class DatasetPage(Record):
 
 
 @router.put(
-    "/{name}", status_code=201, responses=documented(413), openapi_extra=openapi.DATASET_BODY
+    "/{name}",
+    status_code=201,
+    responses={201: {"headers": openapi.LOCATION}, **documented(413)},
+    openapi_extra=openapi.DATASET_BODY,
 )
 async def put_dataset(
     name: Name,

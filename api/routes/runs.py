@@ -32,8 +32,16 @@ router = APIRouter(prefix="/v1/runs", tags=["runs"])
 
 JSON = "application/json"
 POSTED: dict[int | str, dict[str, Any]] = {
-    201: {"model": FinishedRun, "description": "The run has finished"},
-    202: {"model": Run, "description": "The run is stored and will be computed"},
+    201: {
+        "model": FinishedRun,
+        "description": "The run has finished",
+        "headers": openapi.MADE_ONCE,
+    },
+    202: {
+        "model": Run,
+        "description": "The run is stored and will be computed",
+        "headers": openapi.MADE_ONCE | openapi.RETRY_AFTER,
+    },
     **documented(413),
 }
 
@@ -61,7 +69,12 @@ async def create_run(
     return await answer_post(service, workspace, await run_in_threadpool(accept), prefer)
 
 
-@router.post("/from-files", status_code=201, responses=POSTED, openapi_extra=openapi.RUN_FORM)
+@router.post(
+    "/from-files",
+    status_code=201,
+    responses=POSTED | documented(415),
+    openapi_extra=openapi.RUN_FORM,
+)
 async def create_run_from_files(
     parts: FormParts,
     service: TheService,

@@ -1,7 +1,7 @@
 """Runs and studies that start themselves."""
 
 from functools import partial
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from fastapi import APIRouter, Query, Response
 
@@ -70,7 +70,7 @@ def _mark(response: Response, location: str, replayed: bool) -> None:
 @router.post(
     "",
     status_code=201,
-    responses=documented(413),
+    responses={201: {"headers": openapi.MADE_ONCE}, **documented(413)},
     openapi_extra=openapi.json_body("ScheduleRequest"),
 )
 def create_schedule(
@@ -109,7 +109,7 @@ def get_schedule(schedule_id: Id, service: TheService, workspace: Workspace) -> 
     return Schedule.of(schedules.get(service.database, workspace, schedule_id))
 
 
-@router.get("/{id}/request")
+@router.get("/{id}/request", response_model=dict[str, Any])
 def get_schedule_request(schedule_id: Id, service: TheService, workspace: Workspace) -> Response:
     """The run or study that it starts."""
     request_json = schedules.request_json(service.database, workspace, schedule_id)
@@ -138,7 +138,7 @@ def resume_schedule(schedule_id: Id, service: TheService, workspace: Workspace) 
     return Schedule.of(creation.resume(service.database, workspace, schedule_id))
 
 
-@router.post("/{id}/fire", status_code=201)
+@router.post("/{id}/fire", status_code=201, responses={201: {"headers": openapi.MADE_ONCE}})
 def fire_schedule(
     schedule_id: Id,
     response: Response,

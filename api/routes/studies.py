@@ -55,7 +55,11 @@ class StudyQuery(PageQuery):
 
 
 _POSTED: dict[int | str, dict[str, Any]] = {
-    201: {"model": Study, "description": "The study has finished"},
+    201: {"model": Study, "description": "The study has finished", "headers": openapi.MADE_ONCE},
+    202: {
+        "description": "The study is stored and will be computed",
+        "headers": openapi.MADE_ONCE | openapi.RETRY_AFTER,
+    },
     **documented(413),
 }
 
@@ -85,6 +89,8 @@ async def create_study(
     study = Study.of(await until_final(record, read, prefer.wait_seconds))
     response.status_code = 201 if study.status.is_final else 202
     response.headers["Location"] = study.links["self"]
+    if not study.status.is_final:
+        response.headers["Retry-After"] = "1"
     if replayed:
         response.headers["Idempotent-Replayed"] = "true"
     return study
