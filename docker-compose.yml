@@ -1,4 +1,7 @@
-# Put POSTGRES_PASSWORD in the environment or in .env, then: docker compose up --detach
+# 1. Put POSTGRES_PASSWORD in the environment or in .env.
+# 2. Make the first API key; the API does not start without one:
+#      docker compose run --rm api gridclear keys create --workspace default
+# 3. docker compose up --detach
 name: gridclear
 
 x-gridclear: &gridclear

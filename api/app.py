@@ -5,13 +5,26 @@ from contextlib import AbstractContextManager, asynccontextmanager
 from importlib.metadata import version
 from typing import Any
 
-from fastapi import FastAPI
+from fastapi import Depends, FastAPI
 from fastapi.concurrency import contextmanager_in_threadpool
 from fastapi_offline import FastAPIOffline
 
 from api import openapi, problems
-from api.routes import datasets, engines, exports, health, runs, schedules, studies, webhooks
+from api.access import Gate
+from api.middleware import Envelope
+from api.routes import (
+    datasets,
+    engines,
+    exports,
+    health,
+    metrics,
+    runs,
+    schedules,
+    studies,
+    webhooks,
+)
 from api.settings import ApiSettings
+from api.throttle import throttle
 from formats.files import FileOptions
 from workers.schedules.creation import ScheduleRequest
 from workers.service import Service
@@ -31,7 +44,10 @@ def create_app(running: AbstractContextManager[Service], settings: ApiSettings) 
     @asynccontextmanager
     async def lifespan(_app: FastAPI) -> AsyncIterator[dict[str, Any]]:
         async with contextmanager_in_threadpool(running) as service:
-            yield {"service": service}
+            gate = Gate(service.database)
+            # Known from the start, so that /healthz never depends on the store.
+            await gate.has_keys()
+            yield {"service": service, "gate": gate}
 
     app = FastAPIOffline(
         title="Gridclear",
@@ -44,6 +60,7 @@ def create_app(running: AbstractContextManager[Service], settings: ApiSettings) 
         swagger_ui_parameters={"validatorUrl": None},
     )
     app.state.settings = settings
+    app.add_middleware(Envelope)
     problems.install(app)
     for router in (
         runs.router,
@@ -54,8 +71,14 @@ def create_app(running: AbstractContextManager[Service], settings: ApiSettings) 
         schedules.router,
         webhooks.router,
     ):
-        app.include_router(router, responses=problems.documented(404, 422, 503))
-    app.include_router(health.router)
+        app.include_router(
+            router,
+            # The throttle needs the workspace, so every route here checks its key first.
+            dependencies=[Depends(throttle)],
+            responses=problems.documented(401, 403, 404, 422, 429, 503),
+        )
+    for router in (health.router, metrics.router):
+        app.include_router(router, responses=problems.documented(403))
     openapi.install(
         app, [problems.Problem, health.NotReady, FileOptions, StudyRequest, ScheduleRequest]
     )

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from fastapi import Depends, Header, Path, Request
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
+from api.access import Gate
 from api.settings import ApiSettings
 from store.errors import NotFoundError
-from store.tables import DEFAULT_WORKSPACE
 from workers.service import Service
 
 
@@ -22,8 +23,21 @@ def settings_of(request: Request) -> ApiSettings:
     return settings
 
 
-async def _workspace() -> str:
-    return DEFAULT_WORKSPACE
+def gate_of(request: Request) -> Gate:
+    gate: Gate = request.state.gate
+    return gate
+
+
+_BEARER = HTTPBearer(auto_error=False, description="From `gridclear keys create`.")
+
+
+async def _workspace(
+    request: Request, bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_BEARER)]
+) -> str:
+    caller = await gate_of(request).identify(bearer.credentials if bearer else None)
+    request.state.workspace = caller.workspace
+    caller.require_rights_for(request.method)
+    return caller.workspace
 
 
 async def _id(id: Annotated[str, Path()]) -> str:

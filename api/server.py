@@ -8,8 +8,10 @@ from contextlib import contextmanager
 
 import uvicorn
 
+from api.access import HOW_TO_MAKE_A_KEY, is_loopback
 from api.app import create_app
 from api.settings import ApiSettings
+from store import keys
 from store.database import Database
 from workers.settings import WorkerSettings
 from workers.startup import running
@@ -23,6 +25,11 @@ class Server:
     """Binds its port at once, so that port 0 has become a real one by the time `url` is read."""
 
     def __init__(self, database: Database, workers: WorkerSettings, settings: ApiSettings) -> None:
+        if not is_loopback(settings.host) and not keys.any_made(database):
+            raise ListenError(
+                f"Listening on {settings.host} needs an API key, and none has been made. "
+                f"{HOW_TO_MAKE_A_KEY}"
+            )
         self._socket = _listen(settings.host, settings.port)
         host = f"[{settings.host}]" if ":" in settings.host else settings.host
         self.url = f"http://{host}:{self._socket.getsockname()[1]}"

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from cli import catalog, operate, run, upkeep
+from cli import catalog, keys, operate, run, upkeep
 
 app = typer.Typer(
     help="Runs electricity-market studies.",
@@ -47,4 +47,5 @@ for command in (run.run, catalog.engines, catalog.example):
 for command in (operate.serve, operate.worker, operate.scheduler, operate.migrate):
     app.command(rich_help_panel="Operation")(command)
 app.command(rich_help_panel="Operation")(upkeep.prune)
+app.add_typer(keys.app, name="keys", rich_help_panel="Operation")
 app.add_typer(upkeep.webhooks, name="webhooks", rich_help_panel="Operation")

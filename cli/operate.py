@@ -27,10 +27,10 @@ def serve(
     with explaining_setup_faults():
         settings = ApiSettings(**{name: flag for name, flag in flags.items() if flag is not None})
         database, workers = _open()
-    try:
-        server = Server(database, workers, settings)
-    except ListenError as error:
-        stop(str(error), ExitCode.FAILED)
+        try:
+            server = Server(database, workers, settings)
+        except ListenError as error:
+            stop(str(error), ExitCode.FAILED)
     mode = "cluster" if workers.broker_url else "embedded"
     structlog.get_logger(__name__).info("serving", url=server.url, mode=mode)
     server.run()

@@ -5,7 +5,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from store import outbox
+from store import outbox, totals
 from store.records import UNFINISHED, Ending, RunRecord, Status, StudyRecord, Submission, now
 from store.tables import run_documents, run_labels, runs, steps, studies, study_points
 from store.work import StepKind, StepState
@@ -62,6 +62,7 @@ def insert(
     for run, _, _ in new:
         if run.status.is_final:
             _announce(connection, workspace, "run", run)
+            totals.add_run(connection, workspace, run)
 
 
 def start(connection: sa.Connection, run_id: str, study_id: str | None) -> None:
@@ -92,11 +93,13 @@ def end(connection: sa.Connection, run_id: str, ending: Ending) -> None:
         document = run_documents.update().where(run_documents.c.run_id == run_id)
         connection.execute(document.values(result=ending.result))
     connection.execute(steps.delete().where(steps.c.run_id == run_id))
-    _announce(connection, row["workspace"], "run", RunRecord.from_row(row))
+    run = RunRecord.from_row(row)
+    _announce(connection, row["workspace"], "run", run)
     if row["study_id"]:
         figures = [vars(figure) for figure in ending.figures]
         connection.execute(study_points.update().filter_by(run_id=run_id).values(figures=figures))
         count_points(connection, row["study_id"], ending.status, 1)
+    totals.add_run(connection, row["workspace"], run)
 
 
 def count_points(

@@ -6,7 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from store import idempotency, lifecycle
+from store import idempotency, lifecycle, totals
 from store.database import Database
 from store.errors import ConflictError, NotFoundError
 from store.idempotency import Idempotency
@@ -76,7 +76,7 @@ def cancel(database: Database, workspace: str, study_id: str) -> StudyRecord:
     """Stop the points that have not finished. Those that have keep their results."""
     unfinished = (runs.c.study_id == study_id, runs.c.status.in_(UNFINISHED))
     with database.transaction() as connection:
-        _get(connection, workspace, study_id)
+        engine = _get(connection, workspace, study_id).engine
         # In one order, and before the study: the order in which a finishing point locks them.
         in_order = sa.select(runs.c.id).where(*unfinished).order_by(runs.c.id)
         if stopped := len(connection.execute(in_order.with_for_update()).all()):
@@ -84,6 +84,7 @@ def cancel(database: Database, workspace: str, study_id: str) -> StudyRecord:
             cancelled = {"status": Status.CANCELLED, "finished_at": now()}
             connection.execute(runs.update().where(*unfinished).values(cancelled))
             lifecycle.count_points(connection, study_id, Status.CANCELLED, stopped, called_off=True)
+            totals.add(connection, workspace, engine, Status.CANCELLED, stopped, 0)
         study = _get(connection, workspace, study_id)
     if study.status is not Status.CANCELLED:
         raise ConflictError("already_finished", f"The study has already {study.status}")

@@ -1,17 +1,14 @@
 from contextlib import closing, nullcontext
 
-import httpx
 import pytest
 import structlog
 from hypothesis import HealthCheck, settings
 
-from api.server import Server
-from api.settings import ApiSettings
 from store import schema
 from store.database import Database
 from tests.support.deployment import MODES, deployed
 from tests.support.servers import own_database
-from workers.settings import WorkerSettings
+from tests.support.service import serving
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
@@ -42,11 +39,7 @@ def client(tmp_path_factory):
     """A client of an embedded service in this process, which tests share."""
     database = Database(f"sqlite:///{tmp_path_factory.mktemp('service') / 'store.db'}")
     schema.migrate(database)
-    server = Server(database, WorkerSettings(workers=1), ApiSettings(port=0))
-    with (
-        server.in_background() as url,
-        httpx.Client(base_url=url, timeout=400, trust_env=False) as client,
-    ):
+    with serving(database) as client:
         yield client
 
 

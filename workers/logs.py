@@ -1,8 +1,18 @@
 """One JSON object a line on standard error, from Gridclear and its libraries alike."""
 
 import logging
+import re
 
 import structlog
+
+# Nothing here logs these, but a library's message or a caller's path might hold one.
+_SECRETS = re.compile(
+    r"""(gc_[0-9a-f]{12}_|whsec_|password=|://[^\s:/@"]*:(?=[^\s"@/]*@))[^\s"\\@]+"""
+)
+
+
+def redacted(line: str) -> str:
+    return _SECRETS.sub(r"\1***", line)
 
 
 def configure(level: str) -> None:
@@ -25,6 +35,7 @@ def configure(level: str) -> None:
                 structlog.stdlib.ProcessorFormatter.remove_processors_meta,
                 structlog.processors.format_exc_info,
                 structlog.processors.JSONRenderer(),
+                lambda _logger, _level, line: redacted(str(line)),
             ],
         )
     )

@@ -2,6 +2,7 @@
 
 from store.tables.base import DEFAULT_WORKSPACE, metadata
 from store.tables.for_datasets import dataset_versions, datasets
+from store.tables.for_operation import api_keys, run_totals
 from store.tables.for_runs import idempotency_keys, run_documents, run_labels, runs, steps
 from store.tables.for_schedules import firings, schedules
 from store.tables.for_studies import studies, study_points
@@ -9,6 +10,7 @@ from store.tables.for_webhooks import deliveries, webhook_secrets
 
 __all__ = [
     "DEFAULT_WORKSPACE",
+    "api_keys",
     "dataset_versions",
     "datasets",
     "deliveries",
@@ -17,6 +19,7 @@ __all__ = [
     "metadata",
     "run_documents",
     "run_labels",
+    "run_totals",
     "runs",
     "schedules",
     "steps",

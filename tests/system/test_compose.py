@@ -13,14 +13,15 @@ from tests.support.requests import result_of, short_search
 from tests.support.servers import cluster_environment
 
 ROOT = Path(__file__).parents[2]
-SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+COMPOSE = (ROOT / "docker-compose.yml").read_text()
+SERVICES = yaml.safe_load(COMPOSE)["services"]
 DOCKERFILE = (ROOT / "Dockerfile").read_text()
 
 
 def test_its_commands_make_a_working_cluster(tmp_path):
     with cluster_environment() as local, closing(Deployment(tmp_path, {})) as deployment:
 
-        def start(name):
+        def start(name, *command):
             # Variables take their defaults, and the servers' addresses become this machine's.
             settings = {
                 key: re.sub(r"\$\{\w+:(?:-(.*)|\?.*)\}", r"\1", value)
@@ -28,9 +29,12 @@ def test_its_commands_make_a_working_cluster(tmp_path):
             }
             assert {"GRIDCLEAR_DATABASE_URL", "GRIDCLEAR_BROKER_URL"} <= settings.keys()
             settings |= {**local, "GRIDCLEAR_PORT": "0"}
-            return deployment.launch(SERVICES[name]["command"], **settings)
+            return deployment.launch(command or SERVICES[name]["command"], **settings)
 
         assert start("migrate").wait() == 0
+        first_key = start("api", *re.search(r"run --rm api (.*)", COMPOSE)[1].split())
+        assert first_key.wait() == 0
+        deployment.client.headers["Authorization"] = f"Bearer {first_key.log.read_text().strip()}"
         api, worker, scheduler = map(start, ["api", "worker", "scheduler"])
         deployment.connect_to(api)
         ready = deployment.client.get("/readyz").json()

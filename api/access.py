@@ -1,0 +1,83 @@
+"""Who is calling, and what they may do.
+
+Until the first key is made, the service trusts this machine and nobody else.
+"""
+
+import ipaddress
+from dataclasses import dataclass
+from urllib.parse import urlsplit
+
+from fastapi.concurrency import run_in_threadpool
+from starlette.requests import HTTPConnection
+
+from api.problems import ProblemError
+from store import keys
+from store.database import Database
+from store.tables import DEFAULT_WORKSPACE
+
+HOW_TO_MAKE_A_KEY = "Make one with `gridclear keys create --workspace default`"
+
+
+@dataclass(frozen=True)
+class Caller:
+    workspace: str
+    read_only: bool = False
+
+    def require_rights_for(self, method: str) -> None:
+        if self.read_only and method not in ("GET", "HEAD"):
+            raise ProblemError(403, "read_only", "This key may only read")
+
+
+class Gate:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        # Once true it stays true, so from then on the store need not be asked.
+        self._has_keys = False
+
+    async def has_keys(self) -> bool:
+        if not self._has_keys:
+            self._has_keys = await run_in_threadpool(keys.any_made, self._database)
+        return self._has_keys
+
+    async def admit(self, request: HTTPConnection) -> None:
+        """Without keys, a page in a local browser must not reach the service from elsewhere."""
+        if not _is_local(request) and not await self.has_keys():
+            raise ProblemError(
+                403,
+                "loopback_only",
+                "With no API key made, only requests from this machine to a loopback address are "
+                f"answered, and none from another origin. {HOW_TO_MAKE_A_KEY}",
+            )
+
+    async def identify(self, key: str | None) -> Caller:
+        """A key is looked up on every request, so a revocation holds at once in every process."""
+        if key is None and not await self.has_keys():
+            return Caller(DEFAULT_WORKSPACE)
+        found = await run_in_threadpool(keys.find, self._database, key) if key else None
+        if found is None:
+            detail = "The key is unknown or revoked" if key else "Send `Authorization: Bearer KEY`"
+            raise ProblemError(401, "unauthorized", detail, headers={"WWW-Authenticate": "Bearer"})
+        return Caller(found.workspace, found.read_only)
+
+
+def is_loopback(host: str | None) -> bool:
+    try:
+        return host == "localhost" or ipaddress.ip_address(host or "").is_loopback
+    except ValueError:
+        return False
+
+
+def is_same_origin(request: HTTPConnection) -> bool:
+    """Browsers name the page that sends a request; other clients name none."""
+    origin = request.headers.get("origin")
+    return origin is None or origin.partition("://")[2] == request.headers.get("host")
+
+
+def _is_local(request: HTTPConnection) -> bool:
+    host = request.headers.get("host", "")
+    try:
+        named = None if "@" in host else urlsplit(f"//{host}").hostname
+    except ValueError:
+        return False
+    peer = request.client.host if request.client else None
+    return is_loopback(peer) and is_loopback(named) and is_same_origin(request)

@@ -1,0 +1,64 @@
+"""What happens around every request: it gets an id, passes the gate and leaves one line of log."""
+
+import re
+import secrets
+import time
+
+import structlog
+from starlette.requests import HTTPConnection
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from api.problems import as_problem
+
+log = structlog.get_logger(__name__)
+
+_REQUEST_ID = re.compile(r"[\w.:-]{1,64}", re.ASCII)
+_SUBJECT = re.compile(r"/v1/(runs|studies|schedules)/([0-9a-f-]{36})")
+_ID_NAMES = {"runs": "run_id", "studies": "study_id", "schedules": "schedule_id"}
+# Probes come every few seconds, and are worth a line only when they fail.
+_PROBES = ("/healthz", "/readyz", "/metrics")
+
+
+class Envelope:
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            await self._app(scope, receive, send)
+            return
+        request, started, status = HTTPConnection(scope), time.perf_counter(), 0
+        request_id = request.headers.get("x-request-id", "")
+        if not _REQUEST_ID.fullmatch(request_id):
+            request_id = secrets.token_hex(8)
+
+        async def send_with_id(message: Message) -> None:
+            nonlocal status
+            if message["type"] == "http.response.start":
+                status = message["status"]
+                message["headers"] = [*message["headers"], (b"x-request-id", request_id.encode())]
+            await send(message)
+
+        subject = _SUBJECT.match(scope["path"])
+        ids = {_ID_NAMES[subject[1]]: subject[2]} if subject else {}
+        with structlog.contextvars.bound_contextvars(request_id=request_id, **ids):
+            try:
+                await request.state.gate.admit(request)
+                await self._app(scope, receive, send_with_id)
+            except Exception as error:
+                refusal = as_problem(error)
+                if refusal.problem.status == 500:
+                    log.exception("request_crashed")
+                if status:
+                    # Too late for an answer: the server must cut the download short.
+                    raise
+                await refusal.response()(scope, receive, send_with_id)
+            finally:
+                (log.debug if scope["path"] in _PROBES and status == 200 else log.info)(
+                    "request",
+                    method=scope["method"],
+                    path=scope["path"][:200],
+                    status=status,
+                    milliseconds=round((time.perf_counter() - started) * 1000, 1),
+                    workspace=scope["state"].get("workspace"),
+                )

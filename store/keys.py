@@ -1,0 +1,72 @@
+"""API keys. Only their hashes are kept."""
+
+import hashlib
+import secrets
+from datetime import datetime
+
+import sqlalchemy as sa
+
+from store.database import Database
+from store.errors import NotFoundError
+from store.records import Record, now
+from store.tables import api_keys
+
+_BY_HASH = sa.select(api_keys).where(
+    api_keys.c.sha256 == sa.bindparam("sha256"), api_keys.c.revoked_at.is_(None)
+)
+_ANY = sa.select(api_keys.c.id).limit(1)
+
+
+class KeyRecord(Record):
+    id: str
+    workspace: str
+    name: str | None
+    read_only: bool
+    created_at: datetime
+    revoked_at: datetime | None
+
+
+def create(
+    database: Database, workspace: str, *, read_only: bool = False, name: str | None = None
+) -> str:
+    """The key, which cannot be had again. It begins with its id, so its holder can name it."""
+    key_id = secrets.token_hex(6)
+    key = f"gc_{key_id}_{secrets.token_hex(32)}"
+    row = {"id": key_id, "workspace": workspace, "name": name, "read_only": read_only}
+    with database.transaction() as connection:
+        connection.execute(api_keys.insert(), {**row, "sha256": _hash(key), "created_at": now()})
+    return key
+
+
+def find(database: Database, key: str) -> KeyRecord | None:
+    """None for a key that is unknown or revoked."""
+    with database.connect() as connection:
+        row = connection.execute(_BY_HASH, {"sha256": _hash(key)}).mappings().first()
+    return KeyRecord.model_validate(dict(row)) if row else None
+
+
+def any_made(database: Database) -> bool:
+    with database.connect() as connection:
+        return connection.scalar(_ANY) is not None
+
+
+def every(database: Database) -> list[KeyRecord]:
+    with database.connect() as connection:
+        rows = connection.execute(sa.select(api_keys).order_by(api_keys.c.created_at)).mappings()
+        return [KeyRecord.model_validate(dict(row)) for row in rows]
+
+
+def revoke(database: Database, id_or_key: str) -> None:
+    revocation = (
+        api_keys.update()
+        .where((api_keys.c.id == id_or_key) | (api_keys.c.sha256 == _hash(id_or_key)))
+        .values(revoked_at=sa.func.coalesce(api_keys.c.revoked_at, now()))
+    )
+    with database.transaction() as connection:
+        if not connection.execute(revocation).rowcount:
+            raise NotFoundError("There is no such key: `gridclear keys list` shows their ids")
+
+
+def _hash(key: str) -> str:
+    # A key holds 256 random bits, so a slow hash would add nothing.
+    return hashlib.sha256(key.encode(errors="replace")).hexdigest()
