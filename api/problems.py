@@ -14,6 +14,7 @@ from engines.base.pointers import Fault, InvalidInputError, explain, pointer_to
 from formats.reader import UploadTooLargeError
 from store.errors import ConflictError, NotFoundError, StoreUnavailableError
 from store.idempotency import KeyReusedError
+from workers.limits import QueueFullError
 
 log = structlog.get_logger(__name__)
 
@@ -82,6 +83,13 @@ def as_problem(error: Exception) -> ProblemError:
             return ProblemError(404, "not_found", str(error))
         case ConflictError():
             return ProblemError(409, error.code, str(error))
+    return _not_about_the_input(error)
+
+
+def _not_about_the_input(error: Exception) -> ProblemError:
+    match error:
+        case QueueFullError():
+            return ProblemError(429, "queue_full", str(error), headers={"Retry-After": "10"})
         case StoreUnavailableError():
             log.warning("store_unavailable", cause=str(error))
             detail = "The store is not answering. Send the request again shortly"
@@ -103,6 +111,7 @@ def install(app: FastAPI) -> None:
         KeyReusedError,
         NotFoundError,
         ConflictError,
+        QueueFullError,
         StoreUnavailableError,
         HTTPException,
         Exception,

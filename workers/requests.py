@@ -1,18 +1,23 @@
 """A request for a run, from the JSON that was sent to a validated input within the limits."""
 
 from dataclasses import dataclass, field
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, cast
 
 from pydantic import AfterValidator, BaseModel, Field, ValidationError
 
 from engines.base.engine import AnyEngine, Cost
 from engines.base.fields import InputModel, refuse, refuse_all, suggest, text
 from engines.base.pointers import InvalidInputError
+from engines.base.validators import failing_fast
 from engines.catalog import ENGINES
 from formats.reader import Filled
+from workers import limits
 from workers.settings import WorkerSettings
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
+
+# In a larger input, only the first faulty item of each list is reported.
+MOST_VALUES_REPORTED_IN_FULL = 2000
 
 
 def _known_engine(name: str) -> str:
@@ -76,32 +81,25 @@ class Resolved:
     cost: Cost
 
 
-def validate(model: type[ModelT], document: Any, prefix: str = "") -> ModelT:
+def validate(
+    model: type[ModelT], document: Any, prefix: str = "", *, fail_fast: bool = False
+) -> ModelT:
     try:
+        if fail_fast:
+            return cast(ModelT, failing_fast(model).validate_python(document))
         return model.model_validate(document)
     except ValidationError as error:
         raise InvalidInputError.of(error, document, prefix) from None
 
 
 def resolve(gathered: Gathered, settings: WorkerSettings) -> Resolved:
-    engine = ENGINES[gathered.request.engine]
+    engine, document = ENGINES[gathered.request.engine], gathered.filled.document
     try:
-        given = validate(engine.input_model, gathered.filled.document, "/input")
+        large = limits.count_values(document, settings) > MOST_VALUES_REPORTED_IN_FULL
+        given = validate(engine.input_model, document, "/input", fail_fast=large)
     except InvalidInputError as error:
         raise InvalidInputError(map(gathered.filled.trace, error.faults)) from None
+    limits.require_scenarios(given, settings)
     cost = engine.estimate(given)
-    if cost.seconds > settings.max_estimated_seconds:
-        raise InvalidInputError.at(
-            "/input",
-            f"This would take about {cost.seconds:,.0f} s of computing, and the limit is "
-            f"{settings.max_estimated_seconds:,.0f} s (GRIDCLEAR_MAX_ESTIMATED_SECONDS): "
-            "ask for less",
-        )
-    if cost.result_values > settings.max_result_values:
-        advice = 'set "detail": "summary"' if hasattr(given, "detail") else "ask for less"
-        raise InvalidInputError.at(
-            "/input",
-            f"The result would hold about {cost.result_values:,} numbers, and the limit is "
-            f"{settings.max_result_values:,} (GRIDCLEAR_MAX_RESULT_VALUES): {advice}",
-        )
+    limits.require_affordable(given, cost, settings)
     return Resolved(gathered, engine, given, cost)

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, PositiveInt, SecretStr
 
+from engines.base.shape import ShapeLimits
 from workers.retention import MOST_DAYS
 from workers.webhooks.settings import WebhookSettings
 
@@ -21,7 +22,7 @@ def _redis(url: SecretStr) -> SecretStr:
     return url
 
 
-class WorkerSettings(WebhookSettings):
+class WorkerSettings(ShapeLimits, WebhookSettings):
     broker_url: Annotated[SecretStr, AfterValidator(_redis)] | None = None
     # Keeps installations that share one Redis apart.
     broker_prefix: str = "gridclear:"
@@ -33,6 +34,8 @@ class WorkerSettings(WebhookSettings):
 
     time_limit_seconds: PositiveFloat = 172_800
     max_estimated_seconds: PositiveFloat = 86_400
+    max_scenarios: PositiveInt = 10_000_000
+    max_queued_runs: PositiveInt = 100_000
     max_study_points: PositiveInt = 10_000
     max_study_bytes: PositiveInt = 2**30
     max_result_values: PositiveInt = 30_000_000

@@ -1,6 +1,7 @@
 """Accepts a study: every point is validated before any is stored."""
 
 import json
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import timedelta
@@ -19,6 +20,7 @@ from store.idempotency import Idempotency
 from store.records import StudyRecord, new_id, now
 from store.studies import NewPoint, NewStudy
 from workers.datasets import gather
+from workers.limits import require_points, require_room
 from workers.requests import Gathered, Resolved, RunRequest, resolve
 from workers.service import Service
 from workers.settings import WorkerSettings
@@ -36,6 +38,11 @@ class StudyRequest(RunRequest):
     mode: Mode = "grid"
     """`grid` tries every combination; `zip` takes the lists' values side by side."""
 
+    @property
+    def points(self) -> int:
+        lengths = [len(values) for values in self.vary.values()]
+        return math.prod(lengths) if self.mode == "grid" else min(lengths)
+
 
 def submit_study(
     service: Service,
@@ -46,7 +53,12 @@ def submit_study(
     """The study, and whether an earlier request had made it."""
 
     def create() -> StudyRecord:
-        new = prepare_study(service.database, workspace, read_request(), service.settings)
+        request = read_request()
+        require_points(request.points, service.settings)
+        # Before the points are validated, for a quick refusal, and after, as that takes seconds.
+        require_room(service.database, workspace, request.points, service.settings)
+        new = prepare_study(service.database, workspace, request, service.settings)
+        require_room(service.database, workspace, request.points, service.settings)
         studies.create(service.database, workspace, new, key)
         log.info("study_submitted", study_id=new.study.id, points=new.study.points)
         service.dispatcher.wake()
@@ -68,12 +80,7 @@ def prepare_study(
     if issubclass(ENGINES[request.engine].input_model, SeededInput) and base.get("seed") is None:
         base["seed"] = draw_seed()
     sweep = Sweep(base, request.vary, request.mode)
-    if sweep.size > settings.max_study_points:
-        raise InvalidInputError.at(
-            "/vary",
-            f"This makes more than {settings.max_study_points:,} points "
-            "(GRIDCLEAR_MAX_STUDY_POINTS): vary less",
-        )
+    require_points(sweep.size, settings)
     study_id, created_at = new_id(), now()
     points, stored_bytes = [], 0
     for number, point in enumerate(sweep.points()):

@@ -4,7 +4,6 @@ import hashlib
 import json
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -15,6 +14,7 @@ from store.database import Database
 from store.idempotency import Idempotency
 from store.records import RunRecord, new_id, now
 from workers import jobs
+from workers.limits import QueueFullError, require_room
 from workers.requests import Gathered, Resolved, resolve
 from workers.service import Service
 
@@ -52,8 +52,14 @@ def once(
     while True:
         if key and (made := idempotency.made_by(database, workspace, key)):
             return get(database, workspace, made), True
-        with suppress(idempotency.KeyTakenError):
+        try:
             return create(), False
+        except idempotency.KeyTakenError:
+            continue
+        except QueueFullError:
+            # The last place may have gone to this very request, sent twice at once.
+            if not (key and idempotency.made_by(database, workspace, key)):
+                raise
 
 
 def submit(
@@ -70,6 +76,8 @@ def submit(
         quick = resolved.cost.seconds < _QUICK_SECONDS and not resolved.engine.always_queued
         if quick and not always_queue:
             run, result_json = solve_now(run, resolved)
+        else:
+            require_room(service.database, workspace, 1, service.settings)
         input_json = resolved.given.model_dump_json()
         runs.create(service.database, workspace, run, input_json, result_json, key)
         log.info("run_submitted", run_id=run.id, engine=run.engine, status=run.status)

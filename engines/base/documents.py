@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from engines.base.pointers import Fault, InvalidInputError, pointer_to
+from engines.base.shape import require_shape
 
 
 class MalformedJsonError(InvalidInputError):
@@ -14,6 +15,7 @@ class MalformedJsonError(InvalidInputError):
 
 def parse_json(text: bytes | str, prefix: str = "") -> Any:
     """NaN and infinity are read, so that validation can point at the fields that hold them."""
+    require_shape(text, prefix)
     repeats: dict[int, str] = {}
     kept = []
 
@@ -32,8 +34,8 @@ def parse_json(text: bytes | str, prefix: str = "") -> Any:
         raise MalformedJsonError.at(prefix, f"Not JSON at {where}: {error.msg}") from None
     except UnicodeDecodeError:
         raise MalformedJsonError.at(prefix, "Not JSON: send it as UTF-8") from None
-    except (RecursionError, ValueError):
-        raise InvalidInputError.at(prefix, "A value is nested too deeply, or too long") from None
+    except ValueError:
+        raise InvalidInputError.at(prefix, "A number has thousands of digits: shorten it") from None
     if repeats:
         raise InvalidInputError(
             Fault(pointer=pointer, message="This field is given twice: keep one")

@@ -1,9 +1,11 @@
 """The field types that inputs are made of, and how an input refuses a value."""
 
+import heapq
 import re
 import secrets
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+from itertools import islice, pairwise
 from typing import Annotated, Any, NoReturn, Protocol
 
 import numpy as np
@@ -22,6 +24,8 @@ from pydantic import (
 )
 from pydantic_core import InitErrorDetails, PydanticCustomError
 
+from engines.base.pointers import MOST_FAULTS
+
 Floats = NDArray[np.float64]
 Location = tuple[str | int, ...]
 
@@ -33,7 +37,8 @@ SMALLEST_DIVISOR = 1e-9
 # A quantity under this share of the demand is rounding, and sets no price.
 ROUNDING = 1e-9
 
-_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
+_MOST_NAMES_SEARCHED = 1000
+CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff]")
 _TOO_SMALL = f"Too small to compute with: give 0, or a magnitude of at least {SMALLEST:g}"
 
 
@@ -45,7 +50,7 @@ def refuse_all(faults: Iterable[tuple[Location, str]]) -> None:
             loc=location,
             input=None,
         )
-        for location, reason in faults
+        for location, reason in islice(faults, MOST_FAULTS)
     ]
     if details:
         raise ValidationError.from_exception_data("input", details)
@@ -59,10 +64,20 @@ def refuse(location: Location, reason: str) -> NoReturn:
 
 def suggest(wrong: str, known: Iterable[str], what: str) -> str:
     """Advice for an unknown name: the nearest known one, or else the first few."""
-    names = list(known)
-    if nearest := get_close_matches(wrong[:200], names, n=1):
+    names = list(islice(known, _MOST_NAMES_SEARCHED + 1))
+    if nearest := get_close_matches(wrong[:60], _shortlist(wrong[:60], names), n=1):
         return f"Did you mean {nearest[0]!r}?"
     return f"Known {what}: {', '.join(names[:30]) or 'none'}{', …' if len(names) > 30 else ''}"
+
+
+def _shortlist(wrong: str, names: list[str]) -> list[str]:
+    """The few names that are worth difflib's time: those with most pairs of letters in common."""
+    if len(names) > _MOST_NAMES_SEARCHED:
+        return []
+    if len(names) <= 30:
+        return names
+    pairs = set(pairwise(wrong))
+    return heapq.nlargest(10, names, key=lambda name: len(pairs.intersection(pairwise(name[:60]))))
 
 
 class InputModel(BaseModel):
@@ -99,6 +114,11 @@ def _none_vanishing(values: list[float]) -> list[float]:
 
 def _finite(low: float, high: float = LARGEST) -> Any:
     return Field(strict=True, allow_inf_nan=False, ge=low, le=high)
+
+
+def between(low: float, high: float) -> Any:
+    """Constraints for `Annotated[float, *between(-1, 1)]`, a range that holds 0."""
+    return _finite(low, high), AfterValidator(_not_vanishing)
 
 
 Number = Annotated[float, _finite(-LARGEST), AfterValidator(_not_vanishing)]
@@ -141,7 +161,7 @@ class SeededInput(InputModel):
 
 
 def _printable(text: str) -> str:
-    if found := _CONTROL.search(text):
+    if found := CONTROL.search(text):
         refuse((), f"Remove the control character U+{ord(found.group()):04X} from this text")
     return text
 

@@ -6,7 +6,7 @@ from typing import Any, Self
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-_MOST_FAULTS = 50
+MOST_FAULTS = 50
 _COMPARISONS = {
     "greater_than": ("gt", "more than"),
     "greater_than_equal": ("ge", "at least"),
@@ -55,7 +55,7 @@ class InvalidInputError(ValueError):
         """The faults of `document`, which stands at `prefix` in the request."""
         return cls(
             Fault(pointer=prefix + _locate(details, document), message=explain(details))
-            for details in error.errors(include_url=False)[:_MOST_FAULTS]
+            for details in error.errors(include_url=False)[:MOST_FAULTS]
         )
 
 

@@ -31,6 +31,9 @@ def _iso_time(value: Any) -> datetime:
         moment = value if isinstance(value, datetime) else datetime.fromisoformat(value)
     except (TypeError, ValueError):
         refuse((), "Give an ISO 8601 time, such as 2026-03-29T00:00:00+01:00")
+    # fromisoformat takes any character at all between the date and the time.
+    if isinstance(value, str) and not value.isprintable():
+        refuse((), "Put a T between the date and the time, and no control character")
     if moment.year not in _YEARS:
         refuse((), f"Give a year from {_YEARS[0]} to {_YEARS[-1]}")
     return moment

@@ -5,12 +5,21 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from engines.base.fields import InputModel, Name, NonNegative, Number, Positive, UniqueNames, refuse
+from engines.base.fields import (
+    InputModel,
+    Name,
+    NonNegative,
+    Number,
+    Positive,
+    UniqueNames,
+    between,
+    refuse,
+)
 from engines.base.results import ResultModel
 
 PRICE_TAKER = -1.0
 
-Conjecture = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=PRICE_TAKER, le=1e6)]
+Conjecture = Annotated[float, *between(PRICE_TAKER, 1e6)]
 
 
 class FirmResource(InputModel):

@@ -12,6 +12,7 @@ from engines.base.fields import (
     Name,
     NonNegative,
     Share,
+    between,
     refuse,
     refuse_all,
     suggest,
@@ -40,7 +41,7 @@ class Line(InputModel):
     """The chance that one circuit is in service."""
     tap_ratio: Annotated[float, Field(strict=True, ge=0.1, le=10)] = 1.0
     """A transformer's off-nominal turns ratio, which multiplies the reactance."""
-    shift_degrees: Annotated[float, Field(strict=True, ge=-360, le=360)] = 0.0
+    shift_degrees: Annotated[float, *between(-360, 360)] = 0.0
     """A phase shifter's angle. A positive one holds back flow from `from_bus`."""
 
     @model_validator(mode="after")

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from datetime import datetime
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
-from engines.base.fields import InputModel, refuse, text
+from engines.base.fields import InputModel, Positive, refuse, text
 from engines.base.pointers import InvalidInputError
 from engines.base.results import Notice
 from engines.base.timeline import TimeZone
@@ -33,9 +33,7 @@ class ScheduleRequest(InputModel):
     """The IANA zone whose clocks `cron` follows, such as `Europe/London`."""
     run: RunRequest | None = None
     study: StudyRequest | None = None
-    max_dataset_age_hours: float | None = Field(
-        default=None, gt=0, strict=True, allow_inf_nan=False
-    )
+    max_dataset_age_hours: Positive | None = None
     """A firing fails if a dataset's newest version was uploaded longer ago than this."""
 
     @model_validator(mode="after")

@@ -22,6 +22,7 @@ from store.schedules import (
     ScheduleRecord,
     Trigger,
 )
+from workers.limits import QueueFullError, require_room
 from workers.requests import RunRequest, validate
 from workers.schedules.preparation import pin_datasets, prepare
 from workers.schedules.times import next_time
@@ -144,6 +145,10 @@ def _prepare(
         if obstacles:
             return _failed(firing, obstacles[0][0], [fault for _, fault in obstacles])
         made = prepare(database, workspace, request, settings, schedule.id)
+        runs = 1 if isinstance(made, NewRun) else len(made.points)
+        require_room(database, workspace, runs, settings)
+    except QueueFullError as error:
+        return _failed(firing, "invalid_input", [Fault(pointer="", message=str(error))])
     except InvalidInputError as error:
         refused_host = any(fault.pointer == "/webhook_url" for fault in error.faults)
         code: FiringCode = "webhook_not_allowed" if refused_host else "invalid_input"

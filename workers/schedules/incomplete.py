@@ -1,17 +1,21 @@
 """What is wrong with a request whatever its datasets, which are yet to come, will hold."""
 
-import math
 import re
+from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice
+from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from engines.base.fields import suggest
-from engines.base.pointers import Fault, InvalidInputError, pointer_to
+from engines.base.fields import CONTROL, LARGEST, SMALLEST, Location, suggest
+from engines.base.pointers import MOST_FAULTS, Fault, InvalidInputError, pointer_to
+from engines.base.validators import failing_fast
 from engines.catalog import ENGINES
 from formats.files import FileError
 from formats.targets import find_target
-from workers.requests import RunRequest
+from workers.limits import count_values, require_points
+from workers.requests import MOST_VALUES_REPORTED_IN_FULL, RunRequest
 from workers.settings import WorkerSettings
 from workers.studies import StudyRequest
 
@@ -27,15 +31,32 @@ def faults_without_datasets(request: RunRequest, settings: WorkerSettings) -> li
         to_come[pointer_to("datasets", place)] = _field_filled(model, request, place)
     named = {pointer_to("input", field): field for field in request.input} | to_come
     known = [field.alias or name for name, field in model.model_fields.items()]
+    unknown = ((pointer, field) for pointer, field in named.items() if field not in known)
     faults = [
         Fault(pointer=pointer, message=f"Unknown field. {suggest(field, known, 'fields')}")
-        for pointer, field in named.items()
-        if field not in known
+        for pointer, field in islice(unknown, MOST_FAULTS)
     ]
-    faults += _faults_of_values(model, request, set(to_come.values()))
+    large = count_values(request.input, settings) > MOST_VALUES_REPORTED_IN_FULL
+    faults += _faults_of_values(model, request, set(to_come.values()), large)
     if isinstance(request, StudyRequest):
-        faults += _faults_of_size(request, settings.max_study_points)
-    return faults
+        if request.mode == "zip" and len({len(values) for values in vary.values()}) > 1:
+            faults.append(Fault(pointer="/vary", message="Give zipped lists of one length"))
+        require_points(request.points, settings)
+    return faults or list(islice(_never_valid({"input": request.input, "vary": vary}), MOST_FAULTS))
+
+
+def _never_valid(node: Any, at: Location = ()) -> Iterator[Fault]:
+    """Numbers and text that no field of any engine takes."""
+    if isinstance(node, dict | list):
+        for step, child in node.items() if isinstance(node, dict) else enumerate(node):
+            yield from _never_valid(step, (*at, step))
+            yield from _never_valid(child, (*at, step))
+    elif isinstance(node, str) and (found := CONTROL.search(node)):
+        message = f"Remove the character U+{ord(found.group()):04X} from this text"
+        yield Fault(pointer=pointer_to(*at), message=message)
+    elif isinstance(node, float) and node and not SMALLEST <= abs(node) <= LARGEST:
+        message = f"Give 0, or a magnitude from {SMALLEST:g} to {LARGEST:g}"
+        yield Fault(pointer=pointer_to(*at), message=message)
 
 
 def _first_step(place: str) -> str:
@@ -51,10 +72,10 @@ def _field_filled(model: type[BaseModel], request: RunRequest, place: str) -> st
 
 
 def _faults_of_values(
-    model: type[BaseModel], request: RunRequest, to_come: set[str]
+    model: type[BaseModel], request: RunRequest, to_come: set[str], large: bool
 ) -> list[Fault]:
     try:
-        model.model_validate(request.input)
+        (failing_fast(model).validate_python if large else model.model_validate)(request.input)
     except ValidationError as error:
         faults = InvalidInputError.of(error, request.input, "/input").faults
         return [
@@ -62,14 +83,4 @@ def _faults_of_values(
             for fault, found in zip(faults, error.errors(), strict=False)
             if found["loc"] and found["loc"][0] not in to_come and found["type"] not in _UNDECIDED
         ]
-    return []
-
-
-def _faults_of_size(study: StudyRequest, most_points: int) -> list[Fault]:
-    lengths = [len(values) for values in study.vary.values()]
-    if study.mode == "zip" and len(set(lengths)) > 1:
-        return [Fault(pointer="/vary", message="Give zipped lists of one length")]
-    if (math.prod(lengths) if study.mode == "grid" else lengths[0]) > most_points:
-        limit = f"{most_points:,} points (GRIDCLEAR_MAX_STUDY_POINTS)"
-        return [Fault(pointer="/vary", message=f"Vary less: the limit is {limit}")]
     return []

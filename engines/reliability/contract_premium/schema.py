@@ -137,7 +137,7 @@ class ContractPremiumInput(SeededInput):
     """How many scenarios to draw in each pattern; with a target, the most."""
     pilot_scenarios: Annotated[int, *whole(1, 1_000_000)] = 10_000
     """How many spot markets to draw in each pattern, for the generators' expectations."""
-    target_relative_error: Annotated[float, Field(strict=True, gt=0, le=1)] | None = None
+    target_relative_error: Annotated[float, Field(strict=True, ge=1e-9, le=1)] | None = None
     """Stop once every premium's standard error is at most this share of it."""
     availability_gains: Annotated[list[Share], Field(max_length=10)] | None = None
     """Repeat the study with each circuit's unavailability cut by each of these shares."""
