@@ -20,7 +20,12 @@ from store.tables import firings, runs, schedules
 Kind = Literal["run", "study"]
 Trigger = Literal["cron", "catch_up", "manual"]
 FiringCode = Literal[
-    "dataset_missing", "dataset_too_old", "invalid_input", "webhook_not_allowed", "internal"
+    "dataset_missing",
+    "dataset_too_old",
+    "invalid_input",
+    "queue_full",
+    "webhook_not_allowed",
+    "internal",
 ]
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, PositiveInt, SecretStr
 
 from engines.base.shape import ShapeLimits
+from store.settings import with_escaped_password
 from workers.retention import MOST_DAYS
 from workers.webhooks.settings import WebhookSettings
 
@@ -19,7 +20,7 @@ def _cores() -> int:
 def _redis(url: SecretStr) -> SecretStr:
     if not url.get_secret_value().startswith(("redis://", "rediss://", "redis+socket://")):
         raise ValueError("give a Redis server, as redis://HOST:6379/0")
-    return url
+    return with_escaped_password(url)
 
 
 class WorkerSettings(ShapeLimits, WebhookSettings):

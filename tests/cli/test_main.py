@@ -33,6 +33,7 @@ def test_example_prints_a_request():
     [
         ("serve", {"GRIDCLEAR_WORKERS": "0"}, "GRIDCLEAR_WORKERS: "),
         ("serve", {"GRIDCLEAR_BROKER_URL": "redis://127.0.0.1"}, "set GRIDCLEAR_DATABASE_URL"),
+        ("serve", {"GRIDCLEAR_BROKER_URL": "redis://:hunter2/x@127.0.0.1"}, "%2F"),
         ("worker", {}, "Set GRIDCLEAR_BROKER_URL"),
         ("migrate", {"GRIDCLEAR_DATABASE_URL": "mysql://me:hunter2@127.0.0.1/x"}, "postgresql://"),
     ],

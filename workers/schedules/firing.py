@@ -148,7 +148,7 @@ def _prepare(
         runs = 1 if isinstance(made, NewRun) else len(made.points)
         require_room(database, workspace, runs, settings)
     except QueueFullError as error:
-        return _failed(firing, "invalid_input", [Fault(pointer="", message=str(error))])
+        return _failed(firing, "queue_full", [Fault(pointer="", message=str(error))])
     except InvalidInputError as error:
         refused_host = any(fault.pointer == "/webhook_url" for fault in error.faults)
         code: FiringCode = "webhook_not_allowed" if refused_host else "invalid_input"
