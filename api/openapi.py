@@ -105,8 +105,12 @@ def _complete(operation: dict[str, Any]) -> None:
     for status, response in operation["responses"].items():
         if status in ("429", "503"):
             response["headers"] = RETRY_AFTER | response.get("headers", {})
-        if any(body.get("schema") == _FILE for body in response.get("content", {}).values()):
-            response["headers"] = _ATTACHMENT
+        for media_type, body in response.get("content", {}).items():
+            if body.get("schema") == _FILE:
+                response["headers"] = _ATTACHMENT
+                # Generated clients decode text, and fail if it is also called binary.
+                if media_type.startswith("text/"):
+                    body["schema"] = {"type": "string"}
 
 
 def _as_sent(parameter: dict[str, Any]) -> dict[str, Any]:
@@ -122,7 +126,8 @@ def _as_sent(parameter: dict[str, Any]) -> dict[str, Any]:
 def _add_models(schemas: dict[str, Any], models: Sequence[type[BaseModel]]) -> None:
     runs = {name: _request_model(name, RunRequest, "Request") for name in ENGINES}
     studies = {name: _request_model(name, StudyRequest, "StudyRequest") for name in ENGINES}
-    wanted = (*runs.values(), *studies.values(), PartialRunRequest, PartialStudyRequest, *models)
+    partial: list[type[BaseModel]] = [PartialRunRequest, PartialStudyRequest]
+    wanted = [*models, *runs.values(), *studies.values(), *partial]
     _, generated = models_json_schema(
         [(model, "validation") for model in wanted],
         by_alias=True,

@@ -39,7 +39,7 @@ class DatasetPage(Record):
 @router.put(
     "/{name}",
     status_code=201,
-    responses={201: {"headers": openapi.LOCATION}, **documented(413)},
+    responses={201: {"headers": openapi.LOCATION}, **documented(400, 413)},
     openapi_extra=openapi.DATASET_BODY,
 )
 async def put_dataset(

@@ -42,7 +42,7 @@ POSTED: dict[int | str, dict[str, Any]] = {
         "description": "The run is stored and will be computed",
         "headers": openapi.MADE_ONCE | openapi.RETRY_AFTER,
     },
-    **documented(413),
+    **documented(400, 413),
 }
 
 

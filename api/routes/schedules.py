@@ -70,7 +70,7 @@ def _mark(response: Response, location: str, replayed: bool) -> None:
 @router.post(
     "",
     status_code=201,
-    responses={201: {"headers": openapi.MADE_ONCE}, **documented(413)},
+    responses={201: {"headers": openapi.MADE_ONCE}, **documented(400, 413)},
     openapi_extra=openapi.json_body("ScheduleRequest"),
 )
 def create_schedule(

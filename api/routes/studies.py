@@ -60,7 +60,7 @@ _POSTED: dict[int | str, dict[str, Any]] = {
         "description": "The study is stored and will be computed",
         "headers": openapi.MADE_ONCE | openapi.RETRY_AFTER,
     },
-    **documented(413),
+    **documented(400, 413),
 }
 
 

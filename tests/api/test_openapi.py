@@ -94,6 +94,9 @@ def test_client_generators_meet_no_oddities(document):
         for parameter in operation.get("parameters", []):
             assert {"type": "null"} not in parameter["schema"].get("anyOf", [])
             assert parameter["in"] != "header" or parameter["schema"]["type"] == "string"
+        for response in operation["responses"].values():
+            if csv := response.get("content", {}).get("text/csv"):
+                assert csv["schema"] == {"type": "string"}
 
 
 @pytest.mark.parametrize(

@@ -153,7 +153,11 @@ def fuzz(target, operation):
     [
         (None, None, "Undocumented status code"),
         ("content", {"text/csv": {}}, "Undocumented Content-Type"),
-        ("headers", {"ETag": {"required": True, "schema": {}}}, "Missing required response headers"),
+        (
+            "headers",
+            {"ETag": {"required": True, "schema": {}}},
+            "Missing required response headers",
+        ),
         ("content", {"application/json": {"schema": {"required": ["no"]}}}, "violates schema"),
     ],
 )
@@ -170,7 +174,9 @@ def test_a_wrong_document_is_caught(target, part, wrong, complaint):
 
 
 def test_every_response_is_in_the_document(target, subtests):
-    described = schemathesis.openapi.from_dict(target.document())
+    # A made-up key would be refused before the route is reached.
+    config = schemathesis.Config.from_dict({"generation": {"with-security-parameters": False}})
+    described = schemathesis.openapi.from_dict(target.document(), config=config)
     operations = [found.ok() for found in described.get_all_operations()]
     assert {operation.label for operation in operations} > ACCEPTED.keys()
     for operation in sorted(operations, key=lambda operation: operation.method == "delete"):
