@@ -125,6 +125,10 @@ def _postgresql(url: sa.URL) -> sa.Engine:
         pool_pre_ping=True,
         client_encoding="utf8",
     )
+    # Here, so that a store on SQLite never loads the driver.
+    from store.watchful import connect
+
+    sa.event.listen(engine, "do_connect", connect)
     sa.event.listen(engine, "connect", _prepare_postgresql)
     return engine
 

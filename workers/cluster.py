@@ -7,6 +7,8 @@ from typing import Any
 
 import structlog
 from celery import beat, signals
+from celery.worker.consumer import Consumer
+from celery.worker.state import maybe_shutdown
 
 from store.database import Database
 from workers.broker import WAKE_TASK, Broker
@@ -15,6 +17,17 @@ from workers.execute import Executor
 from workers.settings import WorkerSettings
 
 log = structlog.get_logger(__name__)
+
+
+class _EagerConsumer(Consumer):  # type: ignore[misc]
+    """Tries a lost broker every second. Celery's own pause grows to 30 s, and has no setting."""
+
+    def ensure_connected(self, conn: Any) -> Any:
+        def report(error: Exception, _pause: float) -> None:
+            log.warning("broker_unavailable", cause=str(error))
+
+        conn.ensure_connection(report, interval_start=1, interval_step=0, callback=maybe_shutdown)
+        return super().ensure_connected(conn)
 
 
 def run_worker(database: Database, settings: WorkerSettings) -> None:
@@ -38,6 +51,7 @@ def run_worker(database: Database, settings: WorkerSettings) -> None:
         broker.app.Worker(
             hostname=f"gridclear-{os.getpid()}@{socket.gethostname()}",
             pool_cls="threads",
+            consumer_cls=_EagerConsumer,
             concurrency=settings.workers,
             without_gossip=True,
             without_mingle=True,
