@@ -5,7 +5,7 @@ Every transaction that touches both locks the run first and then its steps, so n
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import sqlalchemy as sa
@@ -24,6 +24,8 @@ class Claim:
     run_id: str
     number: int
     token: str
+    # Stored only once the step is begun: a claim whose answer never reached its worker is free.
+    attempt: int = field(compare=False)
 
 
 def claim(database: Database, versions: Mapping[str, int], lease_seconds: float) -> Claim | None:
@@ -52,6 +54,7 @@ def begin(database: Database, held: Claim, versions: Mapping[str, int]) -> tuple
         if run.engine_version != versions[run.engine]:
             _start_over(connection, step, versions[run.engine])
             return None
+        connection.execute(steps.update().where(_is(held)).values(attempts=held.attempt))
         if run.status == Status.QUEUED:
             lifecycle.start(connection, run.id, run.study_id)
     with database.connect() as connection:
@@ -101,7 +104,7 @@ def commit(
 def hand_back(database: Database, held: Claim) -> None:
     """Return a step through no fault of its own, so the attempt is not counted."""
     with database.transaction() as connection:
-        _requeue(connection, held, attempts=steps.c.attempts - 1)
+        _requeue(connection, held, attempts=held.attempt - 1)
 
 
 def lose(database: Database, held: Claim, cause: str, *, if_expired: bool = False) -> bool:
@@ -110,17 +113,16 @@ def lose(database: Database, held: Claim, cause: str, *, if_expired: bool = Fals
     with _holding(database, held, *expired) as (connection, found):
         if found is None:
             return False
-        step = found[1]
-        if step.attempts < MOST_ATTEMPTS:
-            _requeue(connection, held)
+        if held.attempt < MOST_ATTEMPTS:
+            _requeue(connection, held, attempts=held.attempt)
         else:
-            message = f"A part lost its worker {step.attempts} times. The last time, {cause}"
+            message = f"A part lost its worker {held.attempt} times. The last time, {cause}"
             lifecycle.end(connection, held.run_id, Ending.failure("worker_lost", message))
         return True
 
 
 def expired_claims(database: Database) -> list[Claim]:
-    query = sa.select(steps.c.run_id, steps.c.number, steps.c.lease_token).where(
+    query = sa.select(steps.c.run_id, steps.c.number, steps.c.lease_token, steps.c.attempts).where(
         steps.c.state == StepState.LEASED, steps.c.lease_expires < database.clock
     )
     with database.connect() as connection:
@@ -162,23 +164,19 @@ def _holding(
 def _lease(
     database: Database, connection: sa.Connection, run_id: str, number: int, seconds: float
 ) -> Claim:
-    held = Claim(run_id, number, new_id())
-    connection.execute(
+    token = new_id()
+    attempts = connection.execute(
         steps.update()
         .where(steps.c.run_id == run_id, steps.c.number == number)
-        .values(
-            state=StepState.LEASED,
-            attempts=steps.c.attempts + 1,
-            lease_token=held.token,
-            lease_expires=database.clock + seconds,
-        )
-    )
-    return held
+        .values(state=StepState.LEASED, lease_token=token, lease_expires=database.clock + seconds)
+        .returning(steps.c.attempts)
+    ).scalar_one()
+    return Claim(run_id, number, token, attempts + 1)
 
 
-def _requeue(connection: sa.Connection, held: Claim, **values: object) -> None:
-    ready = {"state": StepState.READY, "lease_token": None, "lease_expires": None, **values}
-    connection.execute(steps.update().where(_is(held)).values(ready))
+def _requeue(connection: sa.Connection, held: Claim, attempts: int) -> None:
+    ready = {"state": StepState.READY, "lease_token": None, "lease_expires": None}
+    connection.execute(steps.update().where(_is(held)).values(**ready, attempts=attempts))
 
 
 def _update_run(connection: sa.Connection, run_id: str, **values: object) -> None:

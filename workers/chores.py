@@ -10,6 +10,7 @@ import structlog
 from store import queue
 from store.database import Database
 from store.errors import StoreUnavailableError
+from store.queue import Claim
 from workers.retention import prune
 from workers.schedules import fire_due
 from workers.settings import WorkerSettings
@@ -18,6 +19,7 @@ from workers.webhooks.sender import Sender
 log = structlog.get_logger(__name__)
 
 _GRACE_SECONDS = 3.0
+_MISSED_HEARTBEATS = 3
 
 
 @dataclass(frozen=True)
@@ -36,12 +38,32 @@ class Chore:
             log.exception("chore_failed", chore=self.name)
 
 
-def sweep(database: Database, wake: Callable[[], None]) -> None:
-    """Take back the steps whose leases ran out, and wake workers for whatever waits."""
-    for held in queue.expired_claims(database):
-        if queue.lose(database, held, "its lease ran out", if_expired=True):
-            log.warning("lease_expired", run_id=held.run_id, step=held.number)
-    wake()
+class Sweeper:
+    """Takes back the steps whose leases ran out, and wakes workers for whatever waits.
+
+    An outage of the store runs out the leases of healthy workers too. So a step is taken only
+    after its worker has had a few heartbeats, with the store in reach, to renew a late lease.
+    """
+
+    def __init__(
+        self, database: Database, settings: WorkerSettings, wake: Callable[[], None]
+    ) -> None:
+        self._database = database
+        self._wake = wake
+        self._patience_seconds = _MISSED_HEARTBEATS * settings.heartbeat_seconds
+        self._late_since: dict[Claim, float] = {}
+
+    def __call__(self) -> None:
+        # Forgotten if the store does not answer.
+        known, self._late_since = self._late_since, {}
+        asked = time.monotonic()
+        late = queue.expired_claims(self._database)
+        self._late_since = {held: known.get(held, time.monotonic()) for held in late}
+        for held, since in self._late_since.items():
+            overdue = asked - since >= self._patience_seconds
+            if overdue and queue.lose(self._database, held, "its lease ran out", if_expired=True):
+                log.warning("lease_expired", run_id=held.run_id, step=held.number)
+        self._wake()
 
 
 class Chores:
@@ -62,7 +84,7 @@ class Chores:
         self._stopping = threading.Event()
         self._sender = Sender(database, settings)
         chores = [
-            Chore("sweep", settings.sweep_seconds, lambda: sweep(database, wake)),
+            Chore("sweep", settings.sweep_seconds, Sweeper(database, settings, wake)),
             Chore("schedules", 1, lambda: fire_due(database, settings, wake)),
             Chore("webhooks", 0.25, self._sender.dispatch),
         ]

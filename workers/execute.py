@@ -2,13 +2,12 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from queue import LifoQueue
 from typing import TypeVar
 
 import structlog
 
-from engines.catalog import ENGINES
 from store import queue
 from store.database import Database
 from store.errors import StoreUnavailableError
@@ -49,7 +48,6 @@ class Executor:
         self._database = database
         self._settings = settings
         self._wake = wake
-        self._versions = {name: engine.version for name, engine in ENGINES.items()}
         self.stopping = threading.Event()
         self._idle: LifoQueue[ComputeProcess] = LifoQueue()
         for _ in range(settings.workers):
@@ -59,10 +57,13 @@ class Executor:
         """Take steps until none is ready."""
         process = self._idle.get()
         try:
-            held = None
-            while held := held or self._claim():
-                with structlog.contextvars.bound_contextvars(run_id=held.run_id, step=held.number):
-                    held = self._take(process, held)
+            while self._take_next(process):
+                pass
+        except _StoppingError:
+            pass
+        except ProcessDiedError as error:
+            # It died while loading, which is no step's fault. The sweeper rings again.
+            log.warning("compute_process_died", cause=str(error))
         except StoreUnavailableError as error:
             # Whatever was held comes back through the sweeper.
             log.warning("store_unavailable", cause=str(error))
@@ -77,14 +78,26 @@ class Executor:
             process.close()
             self._idle.put(process)
 
-    def _claim(self) -> Claim | None:
-        if self.stopping.is_set():
-            return None
-        return queue.claim(self._database, self._versions, self._settings.lease_seconds)
+    def _take_next(self, process: ComputeProcess) -> bool:
+        """Take a step, and any that it leads to. False if none is ready."""
+        self._stop_if_asked()
+        versions = process.ready(self._stop_if_asked)
+        held = queue.claim(self._database, versions, self._settings.lease_seconds)
+        found = held is not None
+        while held:
+            with structlog.contextvars.bound_contextvars(run_id=held.run_id, step=held.number):
+                held = self._take(process, held, versions)
+        return found
 
-    def _take(self, process: ComputeProcess, held: Claim) -> Claim | None:
+    def _stop_if_asked(self) -> None:
+        if self.stopping.is_set():
+            raise _StoppingError
+
+    def _take(
+        self, process: ComputeProcess, held: Claim, versions: Mapping[str, int]
+    ) -> Claim | None:
         """See one step through. Returns the next, if committing this one handed it over."""
-        begun = self._persist(lambda: queue.begin(self._database, held, self._versions))
+        begun = self._persist(lambda: queue.begin(self._database, held, versions))
         if begun is None:
             return None
         job, seconds_used = begun
@@ -129,8 +142,7 @@ class Executor:
 
         def watch() -> None:
             nonlocal renewed
-            if self.stopping.is_set():
-                raise _StoppingError
+            self._stop_if_asked()
             if time.monotonic() > deadline:
                 raise _OutOfTimeError
             if time.monotonic() - renewed < self._settings.heartbeat_seconds:

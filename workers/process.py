@@ -5,12 +5,14 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
 import structlog
 
+from engines.catalog import ENGINES
 from store.work import Job, Report
 from workers import jobs, logs
 
@@ -28,20 +30,38 @@ class ComputeProcess:
 
     def __init__(self, log_level: str, perform: Callable[[Job], Report] = jobs.perform) -> None:
         self._arguments = (log_level, perform)
-        self._has_loaded = False
+        self._versions: Mapping[str, int] | None = None
         self._start()
         # It ignores SIGTERM, so multiprocessing's own clean-up would wait for ever.
         atexit.register(self.close)
 
-    def run(self, run_id: str, job: Job, while_waiting: Callable[[], None]) -> Report:
-        """Compute the job. If `while_waiting` raises, the job is stopped and the core freed."""
+    def ready(self, while_waiting: Callable[[], None]) -> Mapping[str, int]:
+        """Wait until it can take a job. Returns the versions of the engines that it loaded.
+
+        After an upgrade in place they are not those of the worker that spawned it.
+        """
         if not self._process.is_alive():
             self._replace()
-        try:
-            if not self._has_loaded:
-                self._has_loaded = self._receive(while_waiting)
+        if self._versions is None:
+            with self._talking():
+                self._versions = self._receive(while_waiting)
+        return self._versions
+
+    def run(self, run_id: str, job: Job, while_waiting: Callable[[], None]) -> Report:
+        """Compute the job. If `while_waiting` raises, the job is stopped and the core freed."""
+        with self._talking():
             self._pipe.send((run_id, job))
             report: Report = self._receive(while_waiting)
+        return report
+
+    def close(self) -> None:
+        atexit.unregister(self.close)
+        self._end()
+
+    @contextmanager
+    def _talking(self) -> Iterator[None]:
+        try:
+            yield
         except (EOFError, OSError):
             self._process.join(1)
             code = self._process.exitcode or 0
@@ -52,11 +72,6 @@ class ComputeProcess:
             self._process.kill()
             self._process.join()
             raise
-        return report
-
-    def close(self) -> None:
-        atexit.unregister(self.close)
-        self._end()
 
     def _receive(self, while_waiting: Callable[[], None]) -> Any:
         while not self._pipe.poll(_POLL_SECONDS):
@@ -69,7 +84,7 @@ class ComputeProcess:
             target=_serve, args=(theirs, *self._arguments), name="gridclear-compute", daemon=True
         )
         self._process.start()
-        self._has_loaded = False
+        self._versions = None
         theirs.close()
 
     def _end(self) -> None:
@@ -89,7 +104,7 @@ def _serve(pipe: Connection, log_level: str, perform: Callable[[Job], Report]) -
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     logs.configure(log_level)
     try:
-        pipe.send(True)
+        pipe.send({name: engine.version for name, engine in ENGINES.items()})
         while True:
             run_id, job = pipe.recv()
             with structlog.contextvars.bound_contextvars(run_id=run_id):

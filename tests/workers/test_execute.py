@@ -1,3 +1,4 @@
+import time
 from contextlib import closing
 
 import psutil
@@ -8,6 +9,7 @@ from store.database import Database
 from tests.support import misbehaving
 from tests.support.servers import eventually
 from tests.support.stored import queued_run, read
+from workers.chores import Sweeper
 from workers.embedded import EmbeddedPool
 from workers.settings import WorkerSettings
 
@@ -79,3 +81,27 @@ def test_the_sweeper_recovers_a_dead_workers_step(database):
     queue.claim(database, {"pool": 1}, lease_seconds=0.1)
     with pool(database):
         assert ended(database, run_id).status == "succeeded"
+
+
+def test_the_sweeper_gives_a_late_worker_time_to_renew(database):
+    queued_run(database)
+    held = queue.claim(database, {"pool": 1}, lease_seconds=-1)
+    settings = WorkerSettings(lease_seconds=0.5)
+    sweep = Sweeper(database, settings, lambda: None)
+    sweep()
+    assert queue.renew(database, held, -1)
+    time.sleep(settings.lease_seconds)
+    sweep()
+    assert not queue.renew(database, held, -1)
+
+
+def test_a_claim_that_never_reached_its_worker_costs_no_attempt(database):
+    run_id = queued_run(database)
+    for _ in range(queue.MOST_ATTEMPTS + 1):
+        queue.claim(database, {"pool": 1}, lease_seconds=-1)
+        assert queue.lose(database, *queue.expired_claims(database), "its lease ran out")
+    for _ in range(queue.MOST_ATTEMPTS):
+        assert not read(database, run_id).status.is_final
+        queue.begin(database, queue.claim(database, {"pool": 1}, lease_seconds=-1), {"pool": 1})
+        queue.lose(database, *queue.expired_claims(database), "its lease ran out")
+    assert read(database, run_id).error.code == "worker_lost"
