@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock --editable
 
-.PHONY: demo serve test lint lock
+.PHONY: demo serve test lint bench lock
 
 demo: $(VENV)/.runtime
 	$(BIN)/gridclear demo
@@ -20,6 +20,10 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# `make bench ONLY="nodal pool"` runs some of them.
+bench: $(VENV)/.bench
+	$(BIN)/python -m benchmarks $(ONLY)
+
 lock: $(VENV)/.dev
 	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet --output-file requirements.lock
@@ -35,3 +39,7 @@ $(VENV)/.runtime: pyproject.toml requirements.lock | $(BIN)/python
 $(VENV)/.dev: pyproject.toml requirements.lock | $(BIN)/python
 	$(INSTALL) '.[dev]'
 	@touch $@ $(VENV)/.runtime
+
+$(VENV)/.bench: pyproject.toml requirements.lock | $(BIN)/python
+	$(INSTALL) '.[bench]'
+	@touch $@
