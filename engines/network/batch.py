@@ -46,6 +46,8 @@ class Dispatch:
     price: Floats  # scenarios × buses
     flow_mw: Floats  # scenarios × lines
     angle_radians: Floats  # scenarios × buses
+    # Where HiGHS gave the answer, or found that there is none.
+    by_reference: Flags  # scenarios
 
     @classmethod
     def unsolved(cls, batch: Batch) -> Self:
@@ -55,6 +57,7 @@ class Dispatch:
             np.zeros(batch.load_mw.shape),
             np.zeros(batch.circuits.shape),
             np.zeros(batch.load_mw.shape),
+            np.zeros(len(batch), np.bool_),
         )
 
     def put(self, scenarios: Integers, answers: "Dispatch") -> None:
@@ -67,20 +70,7 @@ def misses(grid: Grid, batch: Batch, dispatch: Dispatch) -> Floats:
 
     They are worked out from the physics alone, as shares of the largest load or flow.
     """
-    flow, angle, output = dispatch.flow_mw, dispatch.angle_radians, dispatch.column_mw
-    imbalance = grid.by_bus(output, batch.column_bus) - batch.load_mw - flow @ grid.incidence
-    excess = np.hstack(
-        [np.abs(flow) - grid.limits_mw(batch.circuits), output - batch.size_mw, -output]
-    )
-    across = angle[:, grid.from_bus] - angle[:, grid.to_bus] - grid.shift_radians
-    stiffness = batch.circuits * grid.mw_per_radian
-    # Across a very short line, the rounding of the angles alone is a visible flow.
-    rounding = 1e-14 * np.abs(stiffness) * np.abs(angle).max(axis=1, keepdims=True)
-    stray = np.abs(flow - stiffness * across) - rounding
-    scale = np.abs(np.hstack([batch.load_mw, flow])).max(axis=1, initial=1.0, keepdims=True)
-    return np.array(
-        [
-            (miss / scale)[dispatch.solved].max(initial=0.0)
-            for miss in (np.abs(imbalance), excess, stray)
-        ]
-    )
+    # Only a process that dispatches should pay for loading numba.
+    from engines.network.kernel.solve import audit
+
+    return audit(grid, batch, dispatch)

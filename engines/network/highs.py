@@ -38,9 +38,10 @@ _Status = highspy.HighsModelStatus
 
 def solve_with_highs(grid: Grid, batch: Batch) -> Dispatch:
     variables = len(batch.column_bus) + 2 * (len(grid.buses) + len(grid.circuits))
-    depth = min(len(batch), max(1, _VARIABLES_PER_STACK // variables))
+    depth = max(1, min(len(batch), _VARIABLES_PER_STACK // variables))
     stack = _Stack(grid, batch.column_bus, depth)
     answer = Dispatch.unsolved(batch)
+    answer.by_reference[:] = True
     for first in range(0, len(batch), depth):
         # The last stack reaches back, so that it is full.
         scenarios = np.arange(depth) + min(first, len(batch) - depth)
@@ -127,7 +128,8 @@ class _Stack:
                 break
         assert price is not None
         output, flow, angle, _, _ = np.split(values, self.starts, axis=1)
-        return Dispatch(np.ones(len(batch), bool), output, price, flow, angle / self.mw_per_radian)
+        every = np.ones(len(batch), np.bool_)
+        return Dispatch(every, output, price, flow, angle / self.mw_per_radian, every.copy())
 
     def _switch_circuits(self, circuits: Integers) -> None:
         running = np.where(circuits > 0, circuits, self.circuits)
