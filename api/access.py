@@ -4,6 +4,7 @@ Until the first key is made, the service trusts this machine and nobody else.
 """
 
 import ipaddress
+import time
 from dataclasses import dataclass
 from urllib.parse import urlsplit
 
@@ -33,6 +34,7 @@ class Gate:
         self._database = database
         # Once true it stays true, so from then on the store need not be asked.
         self._has_keys = False
+        self._known: dict[str | None, tuple[Caller, float]] = {}
 
     async def has_keys(self) -> bool:
         if not self._has_keys:
@@ -50,7 +52,14 @@ class Gate:
             )
 
     async def identify(self, key: str | None) -> Caller:
-        """A key is looked up on every request, so a revocation holds at once in every process."""
+        asked_at = time.monotonic()
+        if (known := self._known.get(key)) and asked_at - known[1] < keys.TRUSTED_SECONDS:
+            return known[0]
+        caller = await self._look_up(key)
+        self._known[key] = caller, asked_at
+        return caller
+
+    async def _look_up(self, key: str | None) -> Caller:
         if key is None and not await self.has_keys():
             return Caller(DEFAULT_WORKSPACE)
         found = await run_in_threadpool(keys.find, self._database, key) if key else None

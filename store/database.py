@@ -122,14 +122,14 @@ def _postgresql(url: sa.URL) -> sa.Engine:
     defaults = {"connect_timeout": "2", "keepalives_idle": "10", "tcp_user_timeout": "15000"}
     engine = _engine(
         url.set(drivername="postgresql+psycopg", query={**defaults, **url.query}),
-        pool_pre_ping=True,
         client_encoding="utf8",
     )
     # Here, so that a store on SQLite never loads the driver.
-    from store.watchful import connect
+    from store.watchful import connect, require_open
 
     sa.event.listen(engine, "do_connect", connect)
     sa.event.listen(engine, "connect", _prepare_postgresql)
+    sa.event.listen(engine, "checkout", require_open)
     return engine
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import secrets
+import time
 from datetime import datetime
 
 import sqlalchemy as sa
@@ -10,6 +11,10 @@ from store.database import Database
 from store.errors import NotFoundError
 from store.records import Record, now
 from store.tables import api_keys
+
+# A service may go by what it read of the keys this long ago. Whatever takes access away waits as
+# long before it returns, so it holds everywhere from then on.
+TRUSTED_SECONDS = 0.25
 
 _BY_HASH = sa.select(api_keys).where(
     api_keys.c.sha256 == sa.bindparam("sha256"), api_keys.c.revoked_at.is_(None)
@@ -33,8 +38,11 @@ def create(
     key_id = secrets.token_hex(6)
     key = f"gc_{key_id}_{secrets.token_hex(32)}"
     row = {"id": key_id, "workspace": workspace, "name": name, "read_only": read_only}
+    is_first = not any_made(database)
     with database.transaction() as connection:
         connection.execute(api_keys.insert(), {**row, "sha256": _hash(key), "created_at": now()})
+    if is_first:
+        time.sleep(TRUSTED_SECONDS)
     return key
 
 
@@ -65,6 +73,7 @@ def revoke(database: Database, id_or_key: str) -> None:
     with database.transaction() as connection:
         if not connection.execute(revocation).rowcount:
             raise NotFoundError("There is no such key: `gridclear keys list` shows their ids")
+    time.sleep(TRUSTED_SECONDS)
 
 
 def _hash(key: str) -> str:

@@ -62,7 +62,7 @@ def insert(
     for run, _, _ in new:
         if run.status.is_final:
             _announce(connection, workspace, "run", run)
-            totals.add_run(connection, workspace, run)
+            totals.add(connection, workspace, totals.of_run(run))
 
 
 def start(connection: sa.Connection, run_id: str, study_id: str | None) -> None:
@@ -99,7 +99,7 @@ def end(connection: sa.Connection, run_id: str, ending: Ending) -> None:
         figures = [vars(figure) for figure in ending.figures]
         connection.execute(study_points.update().filter_by(run_id=run_id).values(figures=figures))
         count_points(connection, row["study_id"], ending.status, 1)
-    totals.add_run(connection, row["workspace"], run)
+    totals.add(connection, row["workspace"], totals.of_run(run))
 
 
 def count_points(

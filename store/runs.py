@@ -6,7 +6,7 @@ from datetime import datetime
 
 import sqlalchemy as sa
 
-from store import idempotency, lifecycle
+from store import idempotency, lifecycle, solved
 from store.database import Database
 from store.errors import ConflictError, NotFoundError
 from store.idempotency import Idempotency
@@ -36,6 +36,9 @@ def create(
     key: Idempotency | None = None,
 ) -> None:
     """Store a run that is queued, or that was solved already."""
+    if key is None and solved.fits(database, run):
+        solved.create(database, workspace, run, input_json, result_json)
+        return
     with database.transaction() as connection:
         idempotency.take(connection, workspace, key, run.id)
         lifecycle.insert(connection, workspace, [(run, input_json, result_json)])

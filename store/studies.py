@@ -84,7 +84,7 @@ def cancel(database: Database, workspace: str, study_id: str) -> StudyRecord:
             cancelled = {"status": Status.CANCELLED, "finished_at": now()}
             connection.execute(runs.update().where(*unfinished).values(cancelled))
             lifecycle.count_points(connection, study_id, Status.CANCELLED, stopped, called_off=True)
-            totals.add(connection, workspace, engine, Status.CANCELLED, stopped, 0)
+            totals.add(connection, workspace, totals.of_cancelled(engine, stopped))
         study = _get(connection, workspace, study_id)
     if study.status is not Status.CANCELLED:
         raise ConflictError("already_finished", f"The study has already {study.status}")

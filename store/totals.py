@@ -39,18 +39,19 @@ class Backlog:
     pending_deliveries: int
 
 
-def add_run(connection: sa.Connection, workspace: str, run: RunRecord) -> None:
-    """Last in its transaction, since every run of the engine waits for this row."""
+def of_run(run: RunRecord) -> Total:
     started, finished = run.started_at, run.finished_at
-    seconds = max((finished - started).total_seconds(), 0) if started and finished else 0
-    add(connection, workspace, run.engine, run.error.code if run.error else run.status, 1, seconds)
-
-
-def add(
-    connection: sa.Connection, workspace: str, engine: str, outcome: str, count: int, seconds: float
-) -> None:
+    seconds = max((finished - started).total_seconds(), 0.0) if started and finished else 0.0
     bucket = next(limit for limit in BUCKETS_SECONDS if seconds <= limit)
-    total = Total(engine, str(outcome), bucket, count, seconds)
+    return Total(run.engine, run.error.code if run.error else run.status.value, bucket, 1, seconds)
+
+
+def of_cancelled(engine: str, count: int) -> Total:
+    return Total(engine, Status.CANCELLED.value, BUCKETS_SECONDS[0], count, 0.0)
+
+
+def add(connection: sa.Connection, workspace: str, total: Total) -> None:
+    """Last in its transaction, since every run of the engine waits for this row."""
     connection.execute(_ADD, {"workspace": workspace, **vars(total)})
 
 

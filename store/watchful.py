@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 import psycopg
 from psycopg.abc import PQGen
+from sqlalchemy.exc import DisconnectionError
 
 T = TypeVar("T")
 
@@ -59,3 +60,13 @@ def connect(
     connection = _WatchfulConnection.connect(*arguments, **options)
     connection.connect_again = partial(psycopg.connect, *arguments, **options)
     return connection
+
+
+def require_open(connection: psycopg.Connection[Any], _record: object, _proxy: object) -> None:
+    """For the pool's `checkout` event: replaces a cut connection, without a ping's round trip."""
+    try:
+        # The first read finds the server's last words, and the second the end of the stream.
+        connection.pgconn.consume_input()
+        connection.pgconn.consume_input()
+    except psycopg.OperationalError:
+        raise DisconnectionError from None

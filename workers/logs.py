@@ -2,6 +2,7 @@
 
 import logging
 import re
+import sys
 
 import structlog
 
@@ -18,29 +19,28 @@ def redacted(line: str) -> str:
 def configure(level: str) -> None:
     stamped: list[structlog.typing.Processor] = [
         structlog.contextvars.merge_contextvars,
-        structlog.stdlib.add_log_level,
-        structlog.stdlib.add_logger_name,
+        structlog.processors.add_log_level,
         structlog.processors.TimeStamper(fmt="iso", key="time"),
     ]
+    rendered: list[structlog.typing.Processor] = [
+        structlog.processors.format_exc_info,
+        structlog.processors.JSONRenderer(),
+        lambda _logger, _level, line: redacted(str(line)),
+    ]
+    # Our own lines go straight out: `logging` would slow every request.
     structlog.configure(
-        processors=[*stamped, structlog.stdlib.ProcessorFormatter.wrap_for_formatter],
-        logger_factory=structlog.stdlib.LoggerFactory(),
+        processors=[*stamped, *rendered],
+        logger_factory=structlog.WriteLoggerFactory(sys.stderr),
         wrapper_class=structlog.make_filtering_bound_logger(level),
+        cache_logger_on_first_use=True,
     )
     handler = logging.StreamHandler()
     handler.setFormatter(
         structlog.stdlib.ProcessorFormatter(
-            foreign_pre_chain=stamped,
-            processors=[
-                structlog.stdlib.ProcessorFormatter.remove_processors_meta,
-                structlog.processors.format_exc_info,
-                structlog.processors.JSONRenderer(),
-                lambda _logger, _level, line: redacted(str(line)),
-            ],
+            foreign_pre_chain=[*stamped, structlog.stdlib.add_logger_name],
+            processors=[structlog.stdlib.ProcessorFormatter.remove_processors_meta, *rendered],
         )
     )
     # Libraries speak only when something is wrong.
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
-    for package in ("api", "cli", "workers"):
-        logging.getLogger(package).setLevel(level.upper())
     logging.captureWarnings(True)

@@ -2,7 +2,7 @@ from datetime import UTC, datetime, timedelta, timezone
 
 import pytest
 
-from store import runs
+from store import runs, totals
 from store.errors import ConflictError, NotFoundError
 from store.idempotency import Idempotency, KeyTakenError
 from store.paging import Cursor
@@ -67,3 +67,17 @@ def test_a_taken_key_stores_nothing(database):
     with pytest.raises(KeyTakenError):
         create()
     assert len(found(database)) == 1
+
+
+@pytest.mark.parametrize("labels", [{}, {"takes": "the general path"}])
+def test_a_solved_run_is_stored_whole_and_counted(database, labels):
+    times = {"created_at": NOON, "started_at": NOON, "finished_at": NOON + timedelta(seconds=1)}
+    for _ in range(2):
+        run = RunRecord(
+            id=new_id(), engine="pool", engine_version=1, status="succeeded", labels=labels, **times
+        )
+        runs.create(database, "default", run, '"given"', '"found"')
+    assert read(database, run.id) == run
+    assert runs.input_json(database, "default", run.id) == '"given"'
+    assert runs.result_json(database, "default", run.id) == '"found"'
+    assert totals.finished(database) == [totals.Total("pool", "succeeded", 2, 2, 2)]
