@@ -3,12 +3,15 @@ WORKDIR /source
 RUN python -m venv /opt/gridclear
 COPY . .
 RUN /opt/gridclear/bin/pip install --no-cache-dir --constraint requirements.lock .
+# Compiled for any processor, as the image will run on others than the one that builds it.
+RUN NUMBA_CPU_NAME=generic /opt/gridclear/bin/gridclear warm
 
 FROM python:3.11-slim
 RUN useradd --system --uid 10001 --create-home gridclear \
     && install -d -o gridclear /data
 COPY --from=build /opt/gridclear /opt/gridclear
 ENV PATH=/opt/gridclear/bin:$PATH \
+    NUMBA_CPU_NAME=generic \
     XDG_DATA_HOME=/data \
     GRIDCLEAR_HOST=0.0.0.0
 USER 10001

@@ -44,7 +44,7 @@ def demo() -> None:
 
 for command in (run.run, catalog.engines, catalog.example):
     app.command()(command)
-for command in (operate.serve, operate.worker, operate.scheduler, operate.migrate):
+for command in (operate.serve, operate.worker, operate.scheduler, operate.migrate, operate.warm):
     app.command(rich_help_panel="Operation")(command)
 app.command(rich_help_panel="Operation")(upkeep.prune)
 app.add_typer(keys.app, name="keys", rich_help_panel="Operation")

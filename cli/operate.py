@@ -63,6 +63,21 @@ def migrate() -> None:
     typer.echo("The schema is up to date.")
 
 
+def warm() -> None:
+    """Compile the dispatch kernel now, so that no worker has to."""
+    from engines.network import dispatch
+    from engines.network.kernel.compiling import cache_folder
+
+    if not (folder := cache_folder()):
+        stop(
+            "There is nowhere to keep the compiled kernel, so every worker compiles its own. "
+            "Set NUMBA_CACHE_DIR to a folder that only this user can write",
+            ExitCode.FAILED,
+        )
+    dispatch.warm()
+    typer.echo(f"The kernel is compiled, in {folder}")
+
+
 def _open(*, needs_broker: bool = False) -> "tuple[Database, WorkerSettings]":
     from store.settings import StoreSettings
     from workers import logs

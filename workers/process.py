@@ -13,6 +13,7 @@ from typing import Any
 import structlog
 
 from engines.catalog import ENGINES
+from engines.network.dispatch import warm
 from store.work import Job, Report
 from workers import jobs, logs
 
@@ -105,6 +106,8 @@ def _serve(pipe: Connection, log_level: str, perform: Callable[[Job], Report]) -
     logs.configure(log_level)
     try:
         pipe.send({name: engine.version for name, engine in ENGINES.items()})
+        # In the background, as most jobs do not need the kernel. One that does waits for it.
+        threading.Thread(target=warm, name="warm", daemon=True).start()
         while True:
             run_id, job = pipe.recv()
             with structlog.contextvars.bound_contextvars(run_id=run_id):

@@ -20,7 +20,7 @@ from engines.network.batch import Batch, Dispatch
 from engines.network.grid import Grid, Integers
 
 _VARIABLES_PER_STACK = 2500
-# A reduced cost under this share of the typical cost, or of the highest price, is a tie.
+# A reduced cost under this share of the typical cost, or of the price where it arises, is a tie.
 _TIE = 1e-10
 _TYPICAL_COST = 128.0
 _OPTIONS: dict[str, bool | int | float | str] = {
@@ -121,8 +121,7 @@ class _Stack:
             marginal = reduced[:, self.starts[-1] :]
             price = marginal * units[0] if price is None else price
             # A dispatch stays optimal exactly if nothing with a reduced cost leaves its bound.
-            tie = _TIE * np.abs(marginal).max(axis=1, initial=_TYPICAL_COST, keepdims=True)
-            held = np.abs(reduced) > tie
+            held = np.abs(reduced) > self._ties(marginal, batch.column_bus)
             lower, upper = np.where(held, values, lower), np.where(held, values, upper)
             if self._is_unique(lower, upper):
                 break
@@ -130,6 +129,14 @@ class _Stack:
         output, flow, angle, _, _ = np.split(values, self.starts, axis=1)
         every = np.ones(len(batch), np.bool_)
         return Dispatch(every, output, price, flow, angle / self.mw_per_radian, every.copy())
+
+    def _ties(self, price: Floats, column_bus: Integers) -> Floats:
+        """A price cap reached at one bus must not make ties of the bids at another."""
+        size = np.maximum(np.abs(price), _TYPICAL_COST)
+        scale = np.repeat(size.max(axis=1, keepdims=True), self.width, axis=1)
+        ends = np.maximum(size[:, self.grid.from_bus], size[:, self.grid.to_bus])
+        scale[:, : self.starts[1]] = np.hstack([size[:, column_bus], ends])
+        return _TIE * scale
 
     def _switch_circuits(self, circuits: Integers) -> None:
         running = np.where(circuits > 0, circuits, self.circuits)

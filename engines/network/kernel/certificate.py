@@ -11,6 +11,9 @@ from engines.network.kernel.layout import Elimination, Lines, Network, Tableau
 from engines.network.kernel.power_flow import push, to_angles
 from engines.network.kernel.ratio_test import TIE
 
+_CLOSE = 1e-8
+_ROUNDING = 1e-15
+
 
 @inlined
 def is_feasible(lines: Lines, net: Network, table: Tableau, slack_mw: float) -> bool:
@@ -53,7 +56,8 @@ def is_optimal(
         table.candidates[variable] = variable
     for priority in range(len(table.cost)):
         price = table.price[priority]
-        tie = 4 * TIE * _set_prices(lines, plan, net, table, rows, watched, priority, price)
+        scale = _set_prices(lines, plan, net, table, rows, watched, priority, price)
+        tie = 4 * TIE * scale
         if watched and tie:
             holds &= _no_angle_pays(lines, net, table, watched, price, tie)
         count, undecided = undecided, 0
@@ -65,6 +69,20 @@ def is_optimal(
             holds &= (at_lower | (reduced <= tie)) & (at_upper | (reduced >= -tie))
             table.candidates[undecided] = variable
             undecided += int(abs(reduced) <= tie)
+        holds &= _ties_are_real(table, undecided, priority, scale)
+    return holds
+
+
+@inlined
+def _ties_are_real(table: Tableau, tied: int, priority: int, scale: float) -> bool:
+    """Beside a vast price cap, bids that plainly differ would pass for equal."""
+    holds = True
+    for at in range(tied):
+        variable = table.candidates[at]
+        cost = table.cost[priority, variable]
+        reduced = cost - table.price[priority, table.site[variable]]
+        # A cost that is itself only the rounding of a zero cannot be matched closely.
+        holds &= (abs(reduced) <= _CLOSE * abs(cost)) | (abs(cost) <= _ROUNDING * scale)
     return holds
 
 
