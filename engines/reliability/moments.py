@@ -20,7 +20,8 @@ class Moments(Message):
         # Measured from the first row, a constant column has its exact mean and no error.
         offsets = sample - sample[0]
         centre = offsets.mean(axis=0)
-        squares = np.square(offsets - centre).sum(axis=0)
+        offsets -= centre
+        squares = np.square(offsets, out=offsets).sum(axis=0)
         return cls(count=len(sample), mean=sample[0] + centre, squares=squares)
 
     def merge(self, other: "Moments") -> "Moments":

@@ -1,7 +1,7 @@
 """Value at risk and expected shortfall from histograms that merge without loss."""
 
 from collections.abc import Sequence
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,8 @@ from engines.base.stages import Array, Message
 # A value's bucket is the top of its float: sign, exponent and seven bits. The rest of a 32-bit key
 # numbers the column, of which there can be 8,192.
 _BUCKET_BITS = 19
+# Columns counted at a time, which bounds the table of counts.
+_SLAB = 64
 _CONFIDENCE = 0.95
 
 
@@ -25,16 +27,23 @@ class Sketch(Message):
 
     @classmethod
     def of(cls, sample: Floats) -> Self:
-        values = np.ascontiguousarray(sample)
-        buckets = (values.view(np.uint64) >> np.uint64(64 - _BUCKET_BITS)).astype(np.uint32)
-        keys = buckets | np.arange(values.shape[1], dtype=np.uint32) << _BUCKET_BITS
-        return cls._gathered(keys.ravel(), np.ones(values.size), values.ravel())
+        slabs = [
+            _histograms(sample[:, first : first + _SLAB], first)
+            for first in range(0, sample.shape[1], _SLAB)
+        ]
+        keys, counts, sums = map(np.concatenate, zip(*slabs, strict=True))
+        return cls(keys=keys, counts=counts, sums=sums)
 
     def merge(self, other: "Sketch") -> "Sketch":
-        return self._gathered(
-            np.concatenate([self.keys, other.keys]),
-            np.concatenate([self.counts, other.counts]),
-            np.concatenate([self.sums, other.sums]),
+        keys = np.concatenate([self.keys, other.keys])
+        # A stable sort merges two sorted runs in one pass.
+        order = np.argsort(keys, kind="stable")
+        firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+        counts = np.concatenate([self.counts, other.counts])[order]
+        return Sketch(
+            keys=keys[order[firsts]],
+            counts=np.add.reduceat(counts, firsts, dtype=np.uint32),
+            sums=np.add.reduceat(np.concatenate([self.sums, other.sums])[order], firsts),
         )
 
     def column(self, index: int) -> tuple[Floats, Floats]:
@@ -43,14 +52,22 @@ class Sketch(Message):
         counts = self.counts[start:end].astype(float)
         return self.sums[start:end] / counts, counts
 
-    @classmethod
-    def _gathered(cls, keys: NDArray[np.integer], counts: Floats, sums: Floats) -> Self:
-        distinct, bucket = np.unique(keys, return_inverse=True)
-        return cls(
-            keys=distinct,
-            counts=np.bincount(bucket, counts).astype(np.uint32),
-            sums=np.bincount(bucket, sums),
-        )
+
+def _histograms(sample: Floats, first_column: int) -> tuple[NDArray[Any], ...]:
+    """Keys, counts and sums, counted into a table of the buckets in use, which needs no sort."""
+    values = np.ascontiguousarray(sample)
+    buckets = (values.view(np.uint64) >> np.uint64(64 - _BUCKET_BITS)).view(np.int64)
+    seen = np.zeros(2**_BUCKET_BITS, np.bool_)
+    seen[buckets] = True
+    used = np.flatnonzero(seen)
+    place = np.empty(2**_BUCKET_BITS, np.int32)
+    place[used] = np.arange(len(used))
+    cells = (place[buckets] + len(used) * np.arange(values.shape[1])).ravel()
+    counts, sums = np.bincount(cells), np.bincount(cells, values.ravel())
+    filled = np.flatnonzero(counts)
+    column, bucket = np.divmod(filled, len(used))
+    keys = (first_column + column) << _BUCKET_BITS | used[bucket]
+    return keys.astype(np.uint32), counts[filled].astype(np.uint32), sums[filled]
 
 
 def tail_risk(strata: Sequence[tuple[Floats, Floats]], hours: Floats) -> tuple[Estimate, Estimate]:

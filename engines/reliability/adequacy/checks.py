@@ -9,6 +9,7 @@ from engines.base.results import Check
 from engines.reliability.adequacy.results import AdequacyResult
 from engines.reliability.adequacy.schema import AdequacyInput
 from engines.reliability.outage_rows import check_rows
+from engines.reliability.second_opinion import agrees_with_highs
 
 
 def check(given: AdequacyInput, result: AdequacyResult) -> list[Check]:
@@ -19,6 +20,7 @@ def check(given: AdequacyInput, result: AdequacyResult) -> list[Check]:
             *checks,
             *_of_buses(result),
             Check.of("dispatch", result.sample.dispatch_miss, 1, 1e-6),
+            *agrees_with_highs(result.sample.solver_disagreement),
         ]
     checks.append(_periods_follow_table(given, result))
     if result.bounds:

@@ -59,6 +59,7 @@ def report_sampled(given: AdequacyInput, tally: LossTally) -> AdequacyResult:
             scenarios=tally.indices.count,
             loss_scenarios=tally.loss_scenarios,
             dispatch_miss=tally.worst_miss,
+            solver_disagreement=tally.disagreement,
         ),
         **_common(given, table, table.warnings + notices.of_sample(given, tally, mwh, buses)),
     )

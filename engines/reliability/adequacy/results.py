@@ -36,6 +36,8 @@ class AdequacySample(ResultModel):
     """How many scenarios shed load in some period."""
     dispatch_miss: float
     """The worst miss of bus balance, a limit or the flow law in any dispatch, relative to load."""
+    solver_disagreement: float | None = None
+    """The worst gap in load shed, relative to load, in the few scenarios HiGHS solved again."""
 
 
 class AdequacyResult(EngineResult):

@@ -23,6 +23,8 @@ class LossTally(Message):
     loss_scenarios: int
     neutral_scenarios: int
     worst_miss: float
+    # From HiGHS, in the few scenarios that it solved again.
+    disagreement: float = 0.0
 
     def merge(self, other: "LossTally") -> "LossTally":
         levels, step = np.unique(
@@ -36,10 +38,13 @@ class LossTally(Message):
             loss_scenarios=self.loss_scenarios + other.loss_scenarios,
             neutral_scenarios=self.neutral_scenarios + other.neutral_scenarios,
             worst_miss=max(self.worst_miss, other.worst_miss),
+            disagreement=np.maximum(self.disagreement, other.disagreement),
         )
 
 
-def simulate(given: AdequacyInput, random: np.random.Generator, count: int) -> LossTally:
+def simulate(
+    given: AdequacyInput, random: np.random.Generator, count: int, audited: bool
+) -> LossTally:
     system, levels = System(given), Levels.of(given)
     states = system.draw(random, count)
     knots = trace(system, states, levels)
@@ -61,6 +66,8 @@ def simulate(given: AdequacyInput, random: np.random.Generator, count: int) -> L
         split = np.divide(shed_mw, total_mw, out=np.zeros_like(shed_mw), where=total_mw > 0)
         bus_mwh[np.ix_(losing, system.load_bus)] = mwh[losing, None] * split
 
+    # Those that shed, and a few more in case none does.
+    suspects = states.take(np.union1d(losing[:200], np.arange(min(count, 50))))
     edges = len(levels.mw) + 1
     steps = np.bincount(losses.start, minlength=edges) - np.bincount(losses.stop, minlength=edges)
     return LossTally(
@@ -71,4 +78,5 @@ def simulate(given: AdequacyInput, random: np.random.Generator, count: int) -> L
         loss_scenarios=len(losing),
         neutral_scenarios=len(np.unique(knots.scenario[knots.neutral])),
         worst_miss=system.worst_miss,
+        disagreement=system.second_opinion(suspects, max(given.demand_mw)) if audited else 0.0,
     )

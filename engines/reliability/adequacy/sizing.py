@@ -11,7 +11,8 @@ from engines.reliability.outage_table import table_cost, unit_arrays
 # For a table that must be rounded. The bounds on its indices narrow in proportion.
 GRID_POINTS = 2**18
 
-_PART_SECONDS = 2.0
+_LEAST_SAMPLED_SECONDS = 0.12
+_PART_SECONDS = 1.0
 _MOST_PER_PART = 50_000
 # Scenarios times columns, which bounds the memory of a part.
 _MOST_CELLS = 2_000_000
@@ -28,13 +29,14 @@ def estimate(given: AdequacyInput) -> Cost:
     rows, periods = min(states, MOST_ROWS), len(given.demand_mw)
     seconds += 1e-3 + 6e-6 * rows + periods * (6e-6 if given.timezone else 1e-6)
     if given.lines:
-        seconds += 0.02 + given.scenarios * _scenario_seconds(given)
+        # Never quick enough to be solved in a request, which must not load the kernel.
+        seconds += _LEAST_SAMPLED_SECONDS + given.scenarios * _scenario_seconds(given)
     return Cost(seconds, 50 + 5 * rows + 2 * periods + 12 * len(given.lines))
 
 
 def _scenario_seconds(given: AdequacyInput) -> float:
     lines = len(given.lines)
-    dispatch = 4e-7 * (2 * len(buses_of(given.lines)) + 3 * lines) * (1 + lines / 150)
+    dispatch = 2e-8 * (2 * len(buses_of(given.lines)) + 3 * lines) * (1 + lines / 150)
     # A scenario that sheds at the peak is solved again at other levels, and for who is shed.
     again = 2 + min(len(set(given.demand_mw)) - 1, 8)
     shifters = any(line.shift_degrees for line in given.lines)

@@ -35,7 +35,8 @@ def plan(given: AdequacyInput) -> Plan[Findings, Draws]:
 def compute(given: AdequacyInput, _so_far: Findings, part: Draws) -> Findings:
     if not given.lines:
         return Findings(exact=report_exact(given))
-    return Findings(tally=simulate(given, stream(given.seed, part.first), part.count))
+    random = stream(given.seed, part.first)
+    return Findings(tally=simulate(given, random, part.count, audited=part.first == 0))
 
 
 def combine(

@@ -14,6 +14,7 @@ from engines.network.grid import Flags, Grid, Integers
 from engines.network.lines import buses_of
 from engines.reliability.adequacy.schema import AdequacyInput
 from engines.reliability.sampling import circuits_in_service, units_in_service
+from engines.reliability.second_opinion import disagreement, hardest
 
 # Less than this is the solver's rounding, not load shed.
 _ROUNDING_MW = 1e-8
@@ -90,6 +91,13 @@ class System:
         cleared, _ = self._dispatch(self._batch(states, demand_mw, rank))
         shed_mw = cleared.column_mw[:, len(self.plant_bus) :]
         return np.where(shed_mw > 1e-10 * shed_mw.max(axis=1, keepdims=True), shed_mw, 0.0)
+
+    def second_opinion(self, states: States, demand_mw: float) -> float:
+        """How far HiGHS disagrees on the least load shed, in the hardest few of `states`."""
+        batch = self._batch(states, np.full(len(states.circuits), demand_mw))
+        cleared = dispatch(self.grid, batch)
+        shed_mw = cleared.column_mw[:, len(self.plant_bus) :].sum(axis=1)
+        return disagreement(self.grid, batch, cleared, hardest(self.grid, batch, cleared, shed_mw))
 
     def _batch(self, states: States, demand_mw: Floats, *tie_breaks: Floats) -> Batch:
         """A column for the plant at each bus, then one for each load that may be shed."""

@@ -129,7 +129,7 @@ def _cheapest(
         column_bus=np.append(bus, market.consumer_bus),
         size_mw=np.tile(np.append(size_mw, contracted_mw), each),
         costs=padded,
-        load_mw=np.tile(grid.by_bus(contracted_mw, market.consumer_bus), each),
+        load_mw=np.tile(market.by_bus(contracted_mw), each),
         circuits=np.tile(grid.circuits, each),
     )
     if not contracted_mw.any():

@@ -19,7 +19,7 @@ class WeibullSlope(InputModel):
     """The value that 63% of draws lie under."""
 
     def draw(self, random: np.random.Generator, count: int) -> Floats:
-        return self.scale * random.weibull(self.shape, count)
+        return np.asarray(self.scale * random.standard_exponential(count) ** (1 / self.shape))
 
 
 class NormalSlope(InputModel):
@@ -95,13 +95,10 @@ class SpotBidding(InputModel):
 
     def draw_prices(self, random: np.random.Generator, scenarios: int) -> Floats:
         """The price of each block, with a row for each scenario."""
-        gentle, steep = (
-            np.full(scenarios, slope) if isinstance(slope, float) else slope.draw(random, scenarios)
-            for slope in (self.m1, self.m2)
-        )
+        terms = np.ones((3, scenarios))
+        for row, slope in enumerate((self.m1, self.m2)):
+            drawn = slope if isinstance(slope, float) else slope.draw(random, scenarios)
+            terms[row] = np.maximum(drawn, 0)
         midpoints = (np.arange(self.steps) + 0.5) / self.steps
-        return np.asarray(
-            self.base_price
-            + np.outer(np.maximum(gentle, 0), np.minimum(midpoints, self.knee))
-            + np.outer(np.maximum(steep, 0), np.maximum(midpoints - self.knee, 0))
-        )
+        gentle, steep = np.minimum(midpoints, self.knee), np.maximum(midpoints - self.knee, 0)
+        return np.asarray(terms.T @ [gentle, steep, np.full(self.steps, self.base_price)])

@@ -10,6 +10,7 @@ from engines.base.results import Check
 from engines.reliability.contract_premium.market import LEAST_MW
 from engines.reliability.contract_premium.results import WORLDS, ContractPremiumResult
 from engines.reliability.contract_premium.schema import ContractPremiumInput
+from engines.reliability.second_opinion import agrees_with_highs
 
 _DISPATCH_TOLERANCE = 1e-6
 
@@ -27,6 +28,7 @@ def check(given: ContractPremiumInput, result: ContractPremiumResult) -> list[Ch
         Check.of("bus_balance", result.residuals.bus_balance, tolerance=_DISPATCH_TOLERANCE),
         Check.of("limits", result.residuals.limits, tolerance=_DISPATCH_TOLERANCE),
         Check.of("flow_law", result.residuals.flow_law, tolerance=_DISPATCH_TOLERANCE),
+        *agrees_with_highs(result.solver_disagreement),
         Check.of("unserved_energy", _unserved(result), energy_scale, _DISPATCH_TOLERANCE),
         Check.of("money_balance", _money(result), money_scale, 1e-9),
         Check.of("operator_breaks_even", _break_even(result), money_scale, 1e-9),

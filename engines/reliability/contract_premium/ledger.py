@@ -1,6 +1,7 @@
 """Who pays whom in one hour of each scenario, premiums apart."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -19,17 +20,18 @@ class Ledger:
     # Shed from within the load that is contracted in the world with the contract.
     contracted_shed_mw: Floats
 
-    @property
+    @cached_property
     def consumer_cost(self) -> Floats:
         return self.bills + self.interruption_cost - self.compensation
 
-    @property
+    @cached_property
     def operator_outlay(self) -> Floats:
         return row_totals(self.generator_income) + row_totals(self.compensation - self.bills)
 
 
 def row_totals(amounts: Floats) -> Floats:
-    return np.asarray(amounts.sum(axis=1, keepdims=True))
+    # Along short rows, this is several times as fast as `sum`.
+    return np.asarray(np.einsum("ij->i", amounts)[:, None])
 
 
 def settle(scenarios: Scenarios, operation: Operation, won_mw: Floats | None) -> Ledger:

@@ -5,7 +5,7 @@ Draws are dealt out in that order, so the order of the caller's lists changes no
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -36,6 +36,12 @@ def buses_named(given: ContractPremiumInput) -> set[str]:
     return generators | {consumer.bus for consumer in given.consumers if consumer.bus}
 
 
+@lru_cache(maxsize=2)
+def _grid(lines: tuple[Line, ...], base_mva: float) -> Grid:
+    """Shared by a study's patterns and parts, so that a worker analyses the network once."""
+    return Grid.of(lines, base_mva=base_mva)
+
+
 @dataclass(frozen=True)
 class Market:
     given: ContractPremiumInput
@@ -61,7 +67,7 @@ class Market:
     @cached_property
     def grid(self) -> Grid:
         if self.lines:
-            return Grid.of(self.lines, base_mva=self.given.base_mva)
+            return _grid(tuple(self.lines), self.given.base_mva)
         named = buses_named(self.given)
         return Grid.of([], list(named) if len(named) == 1 else ["system"])
 
@@ -93,13 +99,21 @@ class Market:
         ]
 
     @cached_property
+    def unavailability(self) -> Floats:
+        """The chance that a circuit of each line is out."""
+        return np.array([1 - line.availability for line in self.lines])
+
+    @cached_property
     def load_mw(self) -> Floats:
         loads = (consumer.load_mw for consumer in self.consumers)
         return np.array([mw[self.position] if isinstance(mw, list) else mw for mw in loads])
 
     @cached_property
     def bus_load_mw(self) -> Floats:
-        return self.grid.by_bus(self.load_mw, self.consumer_bus)
+        return self.by_bus(self.load_mw)
+
+    def by_bus(self, consumer_mw: Floats) -> Floats:
+        return np.bincount(self.consumer_bus, consumer_mw, len(self.grid.buses)).astype(float)
 
     @cached_property
     def rounding_mw(self) -> float:

@@ -32,7 +32,7 @@ def _of_the_market(
     if refunded := [
         market
         for market, tally in zip(markets, tallies, strict=True)
-        if tally.figures["recovered"].mean[0] < -1e-6
+        if tally.figure("recovered").mean[0] < -1e-6
     ]:
         yield (
             "negative_premium",
@@ -46,13 +46,19 @@ def _of_the_sample(
     given = markets[0].given
 
     def events(name: str) -> int:
-        return round(sum(tally.figures[name].mean[0] * tally.count for tally in tallies))
+        return round(sum(tally.figure(name).mean[0] * tally.count for tally in tallies))
 
     if neutral := events("neutral_shifters"):
         yield (
             "phase_shifters_neutral",
             f"In {neutral:,} scenarios the phase shifters overloaded the damaged network whatever "
             "was shed, so they were set to 0 there.",
+        )
+    if blurred := events("blurred"):
+        yield (
+            "bids_blurred",
+            f"In {blurred:,} scenarios a price was over a million times the typical bid, so bids "
+            "may have been taken as tied and run out of merit order. Lower `price_cap`.",
         )
     if given.is_random and (shedding := events("shedding")) < _FEW_EVENTS:
         yield (

@@ -24,7 +24,7 @@ from engines.reliability.contract_premium.results import (
 )
 from engines.reliability.contract_premium.schema import ContractPremiumInput
 from engines.reliability.contract_premium.tally import Tally, over_hours
-from engines.reliability.moments import Moments
+from engines.reliability.ranked import RankedMoments
 from engines.reliability.tails import tail_risk
 
 
@@ -53,11 +53,12 @@ def report(
         ],
         convergence=study.convergence(),
         residuals=DispatchResiduals(bus_balance=missed[0], limits=missed[1], flow_law=missed[2]),
+        solver_disagreement=np.max([tally.disagreement for tally in tallies]),
         warnings=notices(study.markets, auctions, tallies),
     )
 
 
-def _estimates(patterns: Sequence[Moments], hours: Sequence[float]) -> list[Estimate]:
+def _estimates(patterns: Sequence[RankedMoments], hours: Sequence[float]) -> list[Estimate]:
     totals, errors = over_hours(patterns, hours)
     return list(map(Estimate.of, totals.tolist(), errors.tolist()))
 
@@ -74,11 +75,11 @@ class _Totals:
         self.received = np.array([auction.award.premium for auction in auctions])
         self.parties = len(given.consumers) + len(given.generators) + 1
         self.totals: dict[str, dict[str, list[Estimate]]] = {}
-        for path in tallies[0].figures:
+        for path in tallies[0].layout:
             group, _, name = path.rpartition("/")
-            moments = [tally.figures[path] for tally in tallies]
+            moments = [tally.figure(path) for tally in tallies]
             self.totals.setdefault(group, {})[name] = _estimates(moments, self.hours)
-        paid = np.array([tally.figures["premium"].mean for tally in tallies])
+        paid = np.array([tally.figure("premium").mean for tally in tallies])
         flows = np.hstack([paid, -self.received / np.array(self.hours)[:, None]])
         self.hourly_premium: Floats = np.column_stack([flows, -flows.sum(axis=1)])
 
@@ -121,17 +122,17 @@ class _Totals:
         )
 
     def pattern(self, index: int) -> PatternOutcome:
-        market, figures, hours = self.markets[index], self.tallies[index].figures, self.hours[index]
-        prices = _estimates([figures["price"]], [1])
+        market, tally, hours = self.markets[index], self.tallies[index], self.hours[index]
+        prices = _estimates([tally.figure("price")], [1])
         buses = buses_of(market.given.lines) or market.grid.buses
         return PatternOutcome(
             name=market.pattern.name,
             hours=hours,
             contracted_mw=float(market.contracted_mw.sum()),
             supply_premium=float(self.received[index].sum()),
-            recovered=_estimates([figures["recovered"]], [hours])[0],
-            eens_mwh=_estimates([figures["with_contract/eens_mwh"]], [hours])[0],
-            congested_share=_estimates([figures["congested"]], [1])[0],
+            recovered=_estimates([tally.figure("recovered")], [hours])[0],
+            eens_mwh=_estimates([tally.figure("with_contract/eens_mwh")], [hours])[0],
+            congested_share=_estimates([tally.figure("congested")], [1])[0],
             mean_prices=[
                 MeanSpotPrice(bus=bus, price=prices[place] if market.has_price[place] else None)
                 for bus, place in zip(buses, market.grid.locate(buses), strict=True)

@@ -133,7 +133,7 @@ class AvailabilityOutcome(ResultModel):
 
 
 class ConvergencePoint(ResultModel):
-    """The study as it stood after so many scenarios in each pattern."""
+    """The study on so many of its scenarios in each pattern."""
 
     scenarios: int
     premium_total: Estimate
@@ -167,3 +167,5 @@ class ContractPremiumResult(EngineResult):
     availability_gains: list[AvailabilityOutcome]
     convergence: list[ConvergencePoint]
     residuals: DispatchResiduals
+    solver_disagreement: float | None = None
+    """The worst relative gap in cost or price, in the few scenarios that HiGHS solved again."""

@@ -6,6 +6,7 @@ own spread then gives its standard error, with every covariance in it.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -13,10 +14,13 @@ from engines.base.fields import Floats
 from engines.reliability.contract_premium.auction import Award
 from engines.reliability.contract_premium.ledger import Ledger, row_totals, settle
 from engines.reliability.contract_premium.market import Market
+from engines.reliability.contract_premium.outages import Outages, draw_outages
 from engines.reliability.contract_premium.redispatch import Operation, Scenarios, redispatch
 from engines.reliability.contract_premium.results import WORLDS
-from engines.reliability.contract_premium.spot import clear_spot, draw_bids
-from engines.reliability.sampling import circuits_in_service, units_in_service
+from engines.reliability.contract_premium.sizing import chunk_size
+from engines.reliability.contract_premium.spot import Bids, clear_spot, draw_bids, draw_spot_prices
+from engines.reliability.moments import Moments
+from engines.reliability.sampling import circuits_in_service, even_slices
 
 Figures = dict[str, Floats]
 
@@ -29,6 +33,7 @@ class Sample:
     # Net payments without premiums, in each world in turn: consumers, generators, the operator.
     payments: Floats
     misses: Floats
+    disagreement: float
 
 
 @dataclass(frozen=True)
@@ -39,18 +44,34 @@ class _Premiums:
     received: Floats
 
 
-def sample_gains(market: Market, random: np.random.Generator, count: int) -> Floats:
+def sample_gains(market: Market, random: np.random.Generator, count: int) -> Moments:
     """What a MW earns above the strike price at each generator's bus."""
-    price = clear_spot(market, draw_bids(market, random, count)).price
-    above = np.maximum(price - market.given.strike_price, 0) * market.has_price
-    return above[:, market.generator_bus]
+    chunks = []
+    for chunk in _chunks(market, count):
+        price = draw_spot_prices(market, random, chunk.stop - chunk.start)
+        above = np.maximum(price - market.given.strike_price, 0) * market.has_price
+        chunks.append(Moments.of(above[:, market.generator_bus]))
+    return reduce(Moments.merge, chunks)
 
 
-def simulate(market: Market, award: Award, random: np.random.Generator, count: int) -> Sample:
-    bids = draw_bids(market, random, count)
-    spot = clear_spot(market, bids)
-    scenarios = Scenarios(market, bids, spot, _draw_available_mw(market, random, count))
-    studies = _operations(scenarios, random.random((count, len(market.lines))))
+def simulate(
+    market: Market, award: Award, random: np.random.Generator, count: int, audited: bool
+) -> Iterator[Sample]:
+    """Chunk by chunk. If `audited`, HiGHS solves some of the last and worst supplied again."""
+    outages = draw_outages(market, random, count)
+    for chunk in _chunks(market, count):
+        bids = draw_bids(market, random, chunk.stop - chunk.start)
+        yield _sample(market, award, bids, outages.take(chunk), audited and chunk.stop == count)
+
+
+def _chunks(market: Market, count: int) -> list[slice]:
+    return even_slices(0, count, chunk_size(market.given))
+
+
+def _sample(market: Market, award: Award, bids: Bids, outages: Outages, audited: bool) -> Sample:
+    spot = clear_spot(market, bids, audited)
+    scenarios = Scenarios(market, bids, spot, outages.available_mw)
+    studies = _operations(scenarios, outages.line_draws, audited)
     operations = next(studies)
     ledgers = _settle(scenarios, operations, award)
 
@@ -68,6 +89,7 @@ def simulate(market: Market, award: Award, random: np.random.Generator, count: i
         "cost_change": paid + ledgers[0].consumer_cost - ledgers[1].consumer_cost,
         "price": spot.price,
         "congested": 1.0 * spot.congested[:, None],
+        "blurred": 1.0 * spot.blurred[:, None],
         "shedding": 1.0 * (row_totals(operations[0].shed_mw) > 0),
         "neutral_shifters": 1.0 * operations[0].neutral_shifters[:, None],
     }
@@ -84,31 +106,24 @@ def simulate(market: Market, award: Award, random: np.random.Generator, count: i
         np.hstack([ledger.consumer_cost, -ledger.generator_income, ledger.operator_outlay])
         for ledger in ledgers
     ]
-    return Sample(figures, np.hstack(payments), np.max(missed, axis=0))
+    gap = float(np.maximum(spot.disagreement, operations[1].disagreement))
+    return Sample(figures, np.hstack(payments), np.max(missed, axis=0), gap)
 
 
-def _draw_available_mw(market: Market, random: np.random.Generator, count: int) -> Floats:
-    groups = [units for fleet in market.fleets for units in fleet]
-    running = units_in_service(
-        random,
-        np.array([units.count for units in groups]),
-        np.array([units.forced_outage_rate for units in groups]),
-        count,
-    )
-    firsts = np.cumsum([0] + [len(fleet) for fleet in market.fleets[:-1]])
-    return np.add.reduceat(running * [units.capacity_mw for units in groups], firsts, axis=1)
-
-
-def _operations(scenarios: Scenarios, draws: Floats) -> Iterator[tuple[Operation, Operation]]:
+def _operations(
+    scenarios: Scenarios, draws: Floats, audited: bool
+) -> Iterator[tuple[Operation, Operation]]:
     """Both worlds as the network is, then at each gain in availability."""
-    market = scenarios.market
-    unavailability = np.array([1 - line.availability for line in market.lines])
+    market, unavailability = scenarios.market, scenarios.market.unavailability
     circuits = circuits_in_service(draws, market.grid.circuits, unavailability)
-    base = redispatch(scenarios, circuits, np.arange(len(draws)))
+    base = redispatch(scenarios, circuits, slice(None), audited)
     yield base
     for gain in market.given.availability_gains or []:
         improved = circuits_in_service(draws, market.grid.circuits, unavailability * (1 - gain))
         changed = np.flatnonzero((improved != circuits).any(axis=1))
+        if not len(changed):
+            yield base
+            continue
         revisions = redispatch(scenarios, improved, changed)
         yield base[0].revised(changed, revisions[0]), base[1].revised(changed, revisions[1])
 

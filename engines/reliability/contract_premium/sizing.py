@@ -3,11 +3,15 @@
 from engines.base.engine import Cost
 from engines.reliability.contract_premium.schema import ContractPremiumInput, LoadPattern
 from engines.reliability.outage_table import table_cost, unit_arrays
+from engines.reliability.ranked import CANDIDATES
 
-_PART_SECONDS = 1.5
+_PART_SECONDS = 1.0
 _MOST_PER_PART = 10_000
-# Scenarios times columns, which bounds the memory of a part.
-_MOST_CELLS = 1_000_000
+# Numbers held at once, which bounds the memory of a part.
+_MOST_CELLS = 5_000_000
+# Scenarios times columns: few enough for the processor's cache.
+_CHUNK_CELLS = 250_000
+_LEAST_PER_CHUNK = 64
 
 
 def pilot_size(given: ContractPremiumInput, pattern: LoadPattern) -> int:
@@ -27,6 +31,11 @@ def part_size(given: ContractPremiumInput) -> int:
     return _part_size(given, _spot_seconds(given) + _redispatch_seconds(given))
 
 
+def chunk_size(given: ContractPremiumInput) -> int:
+    """How many scenarios of a part are worked on at a time."""
+    return max(_LEAST_PER_CHUNK, _CHUNK_CELLS // _columns(given))
+
+
 def estimate(given: ContractPremiumInput) -> Cost:
     patterns, gains = len(given.patterns), len(given.availability_gains or [])
     pilots = sum(pilot_size(given, pattern) for pattern in given.patterns)
@@ -34,7 +43,7 @@ def estimate(given: ContractPremiumInput) -> Cost:
     scenario = _spot_seconds(given) + _redispatch_seconds(given) * (1 + gains * damaged)
     tables = sum(table_cost(*unit_arrays(generator.units))[0] for generator in given.generators)
     blocks = sum(generator.premium_blocks for generator in given.generators)
-    auction = 0.02 + tables + 2e-4 * blocks * (1 + len(given.lines) / 50)
+    auction = 0.01 + tables + 4e-5 * blocks * (1 + len(given.lines) / 50)
     parties = len(given.generators) + len(given.consumers)
     return Cost(
         seconds=pilots * _spot_seconds(given) + patterns * (auction + given.scenarios * scenario),
@@ -43,9 +52,14 @@ def estimate(given: ContractPremiumInput) -> Cost:
 
 
 def _part_size(given: ContractPremiumInput, seconds_each: float) -> int:
-    columns = 2 * len(given.consumers)
-    columns += sum(generator.bidding.steps + len(generator.units) for generator in given.generators)
-    return max(1, min(_MOST_PER_PART, _MOST_CELLS // columns, int(_PART_SECONDS / seconds_each)))
+    # A part holds its candidates' outages, and its scenarios' payments.
+    cells = CANDIDATES * (len(given.generators) + len(given.lines)) + 8 * len(given.consumers)
+    return max(1, min(_MOST_PER_PART, _MOST_CELLS // cells, int(_PART_SECONDS / seconds_each)))
+
+
+def _columns(given: ContractPremiumInput) -> int:
+    blocks = sum(generator.bidding.steps for generator in given.generators)
+    return blocks + 2 * len(given.consumers) + len(given.lines)
 
 
 def _spot_seconds(given: ContractPremiumInput) -> float:
@@ -56,11 +70,10 @@ def _spot_seconds(given: ContractPremiumInput) -> float:
 def _redispatch_seconds(given: ContractPremiumInput) -> float:
     parties = len(given.generators) + len(given.consumers)
     groups = sum(len(generator.units) for generator in given.generators)
-    return 2 * _dispatch_seconds(given, 2 * parties) + 4e-7 * (groups + parties)
+    draws = 1e-8 * CANDIDATES * (2 * groups + len(given.lines))
+    return 1.5 * _dispatch_seconds(given, 2 * parties) + draws + 3e-7 * parties
 
 
 def _dispatch_seconds(given: ContractPremiumInput, columns: int) -> float:
     lines = len(given.lines)
-    if not lines:
-        return 3e-7 * columns
-    return 1e-6 * (columns + 6 * lines) * (1 + lines / 150)
+    return 4e-8 * (columns + 3 * lines) * (1 + lines / 150)

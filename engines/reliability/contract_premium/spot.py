@@ -11,9 +11,11 @@ from engines.network.dispatch import dispatch
 from engines.network.grid import Flags
 from engines.reliability.contract_premium.market import Market
 from engines.reliability.premium_bids.pricing import installed_mw
+from engines.reliability.second_opinion import disagreement, hardest
 
 _NUDGE_MW = 1e-4
 _FULL_LINE_MW = 1e-6
+_WIDEST_PRICE_RATIO = 1e6
 
 
 @dataclass(frozen=True)
@@ -31,38 +33,77 @@ class Spot:
     # By bus, and 0 where there is none.
     price: Floats
     congested: Flags
+    # Where a price so dwarfs the bids that the solvers may take them as tied.
+    blurred: Flags
     misses: Floats
+    disagreement: float
 
 
 def draw_bids(market: Market, random: np.random.Generator, scenarios: int) -> Bids:
     return Bids(
-        np.hstack([seller.bidding.draw_prices(random, scenarios) for seller in market.generators]),
+        _draw_prices(market, random, scenarios),
         random.random((scenarios, len(market.generators))),
         random.random((scenarios, len(market.consumers))),
     )
 
 
-def clear_spot(market: Market, bids: Bids) -> Spot:
+def draw_spot_prices(market: Market, random: np.random.Generator, scenarios: int) -> Floats:
+    """Prices alone, which do not depend on who wins a tie."""
+    batch = _offers(market, _draw_prices(market, random, scenarios))
+    cleared = _clear(market, batch)
+    return _prices(market, batch, cleared, _near_a_kink(market, batch, cleared))
+
+
+def clear_spot(market: Market, bids: Bids, audited: bool) -> Spot:
     grid = market.grid
     steps = np.array([generator.bidding.steps for generator in market.generators])
-    batch = _offers(market, bids)
-    cleared = dispatch(grid, batch)
-    if not cleared.solved.all():
-        raise shifter_overload(market, "The spot market")
-    price = cleared.price
-    if len(doubtful := np.flatnonzero(_near_a_kink(market, batch, cleared))):
-        again = batch.take(doubtful)
-        load_mw = again.load_mw - _nudge_mw(market)
-        nudged = dispatch(grid, replace(again, load_mw=load_mw, costs=again.costs[:1]))
-        price[doubtful[nudged.solved]] = nudged.price[nudged.solved]
-    blocks_mw = cleared.column_mw[:, : steps.sum()]
+    batch = _offers(market, bids.block_prices, bids)
+    cleared = _clear(market, batch)
+    doubtful = _near_a_kink(market, batch, cleared)
+    blocks_mw, shed_mw = np.hsplit(cleared.column_mw, [steps.sum()])
     room_mw = grid.limits_mw(grid.circuits) - np.abs(cleared.flow_mw)
+    gap = 0.0
+    if audited:
+        chosen = hardest(grid, batch, cleared, shed_mw.sum(axis=1))
+        priced = ~doubtful[:, None] & market.has_price
+        gap = disagreement(grid, replace(batch, costs=batch.costs[:1]), cleared, chosen, priced)
     return Spot(
         schedule_mw=np.add.reduceat(blocks_mw, steps.cumsum() - steps, axis=1),
-        price=np.where(market.has_price, price, 0.0),
+        price=_prices(market, batch, cleared, doubtful),
         congested=np.asarray((room_mw < _FULL_LINE_MW).any(axis=1)),
+        blurred=_blurred(market, bids, cleared.price),
         misses=misses(grid, batch, cleared),
+        disagreement=gap,
     )
+
+
+def _blurred(market: Market, bids: Bids, price: Floats) -> Flags:
+    typical = max(float(np.median(np.abs(bids.block_prices[0]))), 1.0)
+    return np.asarray(
+        (np.abs(price) * market.has_price > _WIDEST_PRICE_RATIO * typical).any(axis=1)
+    )
+
+
+def _draw_prices(market: Market, random: np.random.Generator, scenarios: int) -> Floats:
+    curves = [seller.bidding.draw_prices(random, scenarios) for seller in market.generators]
+    return np.hstack(curves)
+
+
+def _clear(market: Market, batch: Batch) -> Dispatch:
+    cleared = dispatch(market.grid, batch)
+    if not cleared.solved.all():
+        raise shifter_overload(market, "The spot market")
+    return cleared
+
+
+def _prices(market: Market, batch: Batch, cleared: Dispatch, doubtful: Flags) -> Floats:
+    price = cleared.price.copy()
+    if len(unsure := np.flatnonzero(doubtful)):
+        again = batch.take(unsure)
+        load_mw = again.load_mw - _nudge_mw(market)
+        nudged = dispatch(market.grid, replace(again, load_mw=load_mw, costs=again.costs[:1]))
+        price[unsure[nudged.solved]] = nudged.price[nudged.solved]
+    return np.where(market.has_price, price, 0.0)
 
 
 def shifter_overload(market: Market, what: str) -> InfeasibleError:
@@ -77,22 +118,21 @@ def shifter_overload(market: Market, what: str) -> InfeasibleError:
     )
 
 
-def _offers(market: Market, bids: Bids) -> Batch:
+def _offers(market: Market, block_prices: Floats, ranks: Bids | None = None) -> Batch:
     """Generators' blocks, then each consumer's load at the price cap, which loses every tie."""
-    scenarios = len(bids.block_prices)
+    scenarios, blocks = block_prices.shape
     steps = np.array([generator.bidding.steps for generator in market.generators])
     owner = np.repeat(np.arange(len(steps)), steps)
     block_mw = np.array([installed_mw(fleet) for fleet in market.fleets]) / steps
-    cap = np.full_like(bids.consumer_rank, market.given.price_cap)
+    costs = np.empty((2 if ranks else 1, scenarios, blocks + len(market.consumers)))
+    costs[0, :, :blocks], costs[0, :, blocks:] = block_prices, market.given.price_cap
+    if ranks:
+        costs[1, :, :blocks] = np.repeat(ranks.generator_rank, steps, axis=1)
+        costs[1, :, blocks:] = 1 + ranks.consumer_rank
     return Batch(
         column_bus=np.append(market.generator_bus[owner], market.consumer_bus),
         size_mw=np.tile(np.append(block_mw[owner], market.load_mw), (scenarios, 1)),
-        costs=np.array(
-            [
-                np.hstack([bids.block_prices, cap]),
-                np.hstack([bids.generator_rank[:, owner], 1 + bids.consumer_rank]),
-            ]
-        ),
+        costs=costs,
         load_mw=np.tile(market.bus_load_mw, (scenarios, 1)),
         circuits=np.tile(market.grid.circuits, (scenarios, 1)),
     )
@@ -106,7 +146,7 @@ def _near_a_kink(market: Market, batch: Batch, cleared: Dispatch) -> Flags:
     grid = market.grid
     margin_mw = 100 * _NUDGE_MW * len(market.consumers)
     used_mw = cleared.column_mw
-    marginal = np.minimum(used_mw, batch.size_mw - used_mw) > margin_mw
+    marginal = (used_mw > margin_mw) & (used_mw < batch.size_mw[0] - margin_mw)
     full = grid.limits_mw(grid.circuits) - np.abs(cleared.flow_mw) < margin_mw
     islands = market.has_price[grid.references].sum()
     return np.asarray(marginal.sum(axis=1) != islands + full.sum(axis=1))
@@ -114,7 +154,7 @@ def _near_a_kink(market: Market, batch: Batch, cleared: Dispatch) -> Flags:
 
 def _nudge_mw(market: Market) -> Floats:
     """Every load a little lower. Buses with none get a far smaller push, to fix their price too."""
-    nudge = market.grid.by_bus(np.minimum(market.load_mw / 2, _NUDGE_MW), market.consumer_bus)
+    nudge = market.by_bus(np.minimum(market.load_mw / 2, _NUDGE_MW))
     empty = market.has_price & (market.bus_load_mw < market.rounding_mw)
     push = np.minimum(market.island_load_mw / 2, _NUDGE_MW) / (10 * max(empty.sum(), 1))
     return np.where(empty, push, nudge)

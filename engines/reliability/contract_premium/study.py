@@ -1,4 +1,4 @@
-"""The rounds of a study: the pilot, the auctions, then scenarios until there are enough."""
+"""The rounds of a study: the pilots and auctions, then scenarios until there are enough."""
 
 import math
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from engines.base.fields import ROUNDING, Floats
+from engines.base.fields import ROUNDING
 from engines.base.stages import Message, Plan, Stages
 from engines.reliability.contract_premium import sizing
 from engines.reliability.contract_premium.auction import Auction, hold_auction, require_deliverable
@@ -17,7 +17,7 @@ from engines.reliability.contract_premium.schema import ContractPremiumInput
 from engines.reliability.contract_premium.simulation import sample_gains, simulate
 from engines.reliability.contract_premium.tally import Tally, relative_error
 from engines.reliability.moments import Moments
-from engines.reliability.sampling import stream
+from engines.reliability.sampling import even_slices, stream
 
 _PARTS_PER_ROUND = 100
 # With fewer scenarios, a standard error is too rough to stop on.
@@ -33,7 +33,7 @@ class Task(Message):
 
 
 class Finding(Message):
-    """What a task adds to the study. Only the field for its kind is set."""
+    """What a task adds to the study. A whole pilot brings its auction with it."""
 
     pattern: int
     gains: Moments | None = None
@@ -56,16 +56,20 @@ def plan(given: ContractPremiumInput) -> Plan[Study, Task]:
 
 
 def compute(given: ContractPremiumInput, study: Study, task: Task) -> Finding:
-    pattern, market = task.pattern, markets(given)[task.pattern]
-    if task.kind == "pilot":
-        random = stream(0, _PILOT_STREAM, pattern, task.first)
-        return Finding(pattern=pattern, gains=Moments.of(sample_gains(market, random, task.count)))
+    pattern, every = task.pattern, markets(given)
+    market = every[pattern]
+    if task.kind == "scenarios":
+        random = stream(given.seed, _SCENARIO_STREAM, pattern, task.first)
+        # Second opinions on the lightest and the heaviest load serve the whole study.
+        loads_mw = np.array([each.load_mw.sum() for each in every])
+        audited = task.first == 0 and pattern in (loads_mw.argmin(), loads_mw.argmax())
+        samples = simulate(market, study.auctions[pattern].award, random, task.count, audited)
+        return Finding(pattern=pattern, tally=Tally.of(samples, task.first, random.random()))
     if task.kind == "auction":
-        gain_per_mw = _gain_per_mw(market, study.gains.get(pattern))
-        return Finding(pattern=pattern, auction=hold_auction(market, gain_per_mw))
-    random = stream(given.seed, _SCENARIO_STREAM, pattern, task.first)
-    sample = simulate(market, study.auctions[pattern].award, random, task.count)
-    return Finding(pattern=pattern, tally=Tally.of(sample, task.first))
+        return Finding(pattern=pattern, auction=_auction(market, study.gains.get(pattern)))
+    gains = sample_gains(market, stream(0, _PILOT_STREAM, pattern, task.first), task.count)
+    whole = task.count == sizing.pilot_size(given, market.pattern)
+    return Finding(pattern=pattern, gains=gains, auction=_auction(market, gains) if whole else None)
 
 
 def combine(
@@ -83,7 +87,7 @@ def combine(
     following = _next_round(given, Study(gains=gains, auctions=auctions, tallies=tallies))
     if following.parts:
         return following
-    return report(given, list(auctions.values()), list(tallies.values()))
+    return report(given, [auctions[key] for key in tallies], list(tallies.values()))
 
 
 def _next_round(given: ContractPremiumInput, study: Study) -> Plan[Study, Task]:
@@ -92,10 +96,13 @@ def _next_round(given: ContractPremiumInput, study: Study) -> Plan[Study, Task]:
     pilots = [sizing.pilot_size(given, pattern) for pattern in patterns]
     piloted = max((moments.count for moments in study.gains.values()), default=0)
     drawn = study.tallies[0].count if study.tallies else 0
-    if piloted < max(pilots):
+    if len(study.auctions) < len(patterns):
         tasks = _cut("pilot", piloted, pilots, sizing.pilot_part_size(given))
-    elif not study.auctions:
-        tasks = [Task(kind="auction", pattern=index) for index in range(len(patterns))]
+        tasks += [
+            Task(kind="auction", pattern=index)
+            for index, size in enumerate(pilots)
+            if piloted >= size and index not in study.auctions
+        ]
     else:
         wanted = _wanted(given, list(study.tallies.values()), [p.hours for p in patterns])
         tasks = _cut("scenarios", drawn, [wanted] * len(patterns), sizing.part_size(given))
@@ -109,9 +116,9 @@ def _cut(kind: Literal["pilot", "scenarios"], done: int, ends: list[int], size: 
     """One round's parts, which take every pattern from `done` towards its end."""
     reach = done + size * max(1, _PARTS_PER_ROUND // len(ends))
     return [
-        Task(kind=kind, pattern=pattern, first=first, count=min(size, end - first))
+        Task(kind=kind, pattern=pattern, first=part.start, count=part.stop - part.start)
         for pattern, end in enumerate(ends)
-        for first in range(done, min(end, reach), size)
+        for part in even_slices(done, min(end, reach), size)
     ]
 
 
@@ -133,14 +140,14 @@ def _wanted(given: ContractPremiumInput, tallies: list[Tally], hours: list[float
     return min(math.ceil(growth * drawn), given.scenarios)
 
 
-def _gain_per_mw(market: Market, pilot: Moments | None) -> Floats:
+def _auction(market: Market, pilot: Moments | None) -> Auction:
     if pilot:
-        return market.pattern.hours * pilot.mean
+        return hold_auction(market, market.pattern.hours * pilot.mean)
     gain = math.fsum(
         forecast.hours * max(0.0, forecast.price - market.given.strike_price)
         for forecast in market.pattern.price_forecast or []
     )
-    return np.full(len(market.generators), gain)
+    return hold_auction(market, np.full(len(market.generators), gain))
 
 
 STAGES = Stages(Study, Task, Finding, plan, compute, combine)

@@ -212,3 +212,8 @@ def test_each_check_catches_tampering(name, lines, part, field):
 )
 def test_refusal(change, pointer):
     assert list(refusal(ENGINE.input_model, TRIANGLE | change)) == [pointer]
+
+
+def test_the_smallest_sampled_study_is_not_quick_enough_for_a_request():
+    given = ENGINE.input_model.model_validate(TRIANGLE | {"scenarios": 2})
+    assert ENGINE.estimate(given).seconds > 0.1

@@ -111,6 +111,14 @@ def test_an_auction_that_falls_short_names_the_pattern_and_the_missing_mw():
         solve(ENGINE, given)
 
 
+@pytest.mark.parametrize(("cap", "warned"), [(1e6, False), (1e15, True)])
+def test_a_price_that_dwarfs_the_bids_is_warned_of(cap, warned):
+    plant = [generator("G", 90, 30)]
+    short, ample = ([consumer("L", mw, contract_share=0.1)] for mw in (100, 80))
+    assert ("bids_blurred" in warnings(solve(ENGINE, study(plant, short, price_cap=cap)))) == warned
+    assert not warnings(solve(ENGINE, study(plant, ample, price_cap=cap)))
+
+
 def looped(shift_degrees):
     lines = [
         line(1, 2, 10, name="weak"),
@@ -154,7 +162,7 @@ def test_sampling_stops_at_the_target_or_warns():
     assert 0.008 < premium.standard_error / premium.mean <= 0.01
     assert result.convergence[-1].scenarios == result.scenarios
     assert result.convergence[-1].premium_total.mean == pytest.approx(result.premium_total.mean)
-    capped = solve(ENGINE, given | {"target_relative_error": 0.01, "scenarios": 1500})
+    capped = solve(ENGINE, given | {"target_relative_error": 0.001, "scenarios": 1500})
     assert [point.scenarios for point in capped.convergence] == [100, 200, 500, 1000, 1500]
     assert warnings(capped) == {"target_not_reached"}
 
