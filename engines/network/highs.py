@@ -10,6 +10,8 @@ Loads and shifts are fixed variables, and the shift of a line that is out is fre
 differ only in bounds, costs and the one coefficient of a line that has lost circuits.
 """
 
+from dataclasses import replace
+
 import highspy
 import numpy as np
 from scipy import sparse
@@ -65,6 +67,11 @@ def _solve_alone(grid: Grid, batch: Batch) -> Dispatch | None:
         status = stack.highs.getModelStatus()
         if solved or status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
             return solved
+    # Vast costs can hide from HiGHS that there is no dispatch at any cost.
+    stack = _Stack(grid, batch.column_bus, 1)
+    stack.solve(replace(batch, costs=np.zeros_like(batch.costs[:1])))
+    if stack.highs.getModelStatus() == _Status.kInfeasible:
+        return None
     raise CheckFailedError(
         f"The solver could not certify a dispatch ({status.name}): "
         "look for reactances, prices or MW that differ by many orders of magnitude"
@@ -133,8 +140,11 @@ class _Stack:
     def _ties(self, price: Floats, column_bus: Integers) -> Floats:
         """A price cap reached at one bus must not make ties of the bids at another."""
         size = np.maximum(np.abs(price), _TYPICAL_COST)
-        scale = np.repeat(size.max(axis=1, keepdims=True), self.width, axis=1)
+        highest = size.max(axis=1, keepdims=True)
+        # On a mesh the rounding of the highest price reaches every bus. Allow for it, to a point.
+        size = np.maximum(size, np.minimum(1e-4 * highest, 1e4 * _TYPICAL_COST))
         ends = np.maximum(size[:, self.grid.from_bus], size[:, self.grid.to_bus])
+        scale = np.repeat(highest, self.width, axis=1)
         scale[:, : self.starts[1]] = np.hstack([size[:, column_bus], ends])
         return _TIE * scale
 

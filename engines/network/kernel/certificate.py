@@ -70,7 +70,18 @@ def is_optimal(
             table.candidates[undecided] = variable
             undecided += int(abs(reduced) <= tie)
         holds &= _ties_are_real(table, undecided, priority, scale)
+        if not _any_choice(table, undecided):
+            break
     return holds
+
+
+@inlined
+def _any_choice(table: Tableau, tied: int) -> bool:
+    """If only basic and fixed variables tie, the dispatch is unique, whatever the later costs."""
+    found = False
+    for at in range(tied):
+        found |= table.room[table.candidates[at]] != 0
+    return found
 
 
 @inlined

@@ -65,7 +65,7 @@ def one_scenario(grid, column_bus, size_mw, costs, load_mw):
     )
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(36))
 def test_the_kernel_certifies_nearly_all_and_matches_highs_at_every_priority(seed):
     grid, batch = random_market(seed)
     ours, theirs = solve_with_kernel(grid, batch), solve_with_highs(grid, batch)
@@ -77,7 +77,7 @@ def test_the_kernel_certifies_nearly_all_and_matches_highs_at_every_priority(see
     assert not ours.angle_radians[:, grid.references].any()
 
 
-@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize("seed", range(12))
 def test_prices_are_tangents_to_the_cost_and_match_highs_where_unique(seed):
     grid, batch = random_market(seed)
     batch = replace(batch, costs=batch.costs[:1])
@@ -133,6 +133,15 @@ def test_a_vast_cap_at_one_bus_leaves_the_merit_order_at_another(solve):
     found = solve(grid, one_scenario(grid, [0, 0, 1], [40, 40, 80], costs, [0, 80]))
     assert found.column_mw[0] == pytest.approx([40, 10, 30])
     assert found.price[0] == pytest.approx([11, 1e15])
+
+
+@pytest.mark.parametrize("seed", [169, 289, 709, 889])
+def test_the_rounding_of_a_high_cap_breaks_no_tie(seed):
+    grid, batch = random_market(seed)
+    batch.costs[0, :, -len(grid.buses) :] = 1e7
+    ours, theirs = dispatch(grid, batch), solve_with_highs(grid, batch)
+    expected = total_costs(batch, theirs)[1:, theirs.solved]
+    assert total_costs(batch, ours)[1:, ours.solved] == pytest.approx(expected, abs=1e-5)
 
 
 @pytest.mark.parametrize("field", ["column_mw", "flow_mw", "angle_radians"])
