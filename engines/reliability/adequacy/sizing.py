@@ -36,7 +36,7 @@ def estimate(given: AdequacyInput) -> Cost:
 
 def _scenario_seconds(given: AdequacyInput) -> float:
     lines = len(given.lines)
-    dispatch = 2e-8 * (2 * len(buses_of(given.lines)) + 3 * lines) * (1 + lines / 150)
+    dispatch = 2e-8 * (2 * len(buses_of(given.lines)) + 3 * lines) * (1 + (lines / 90) ** 2)
     # A scenario that sheds at the peak is solved again at other levels, and for who is shed.
     again = 2 + min(len(set(given.demand_mw)) - 1, 8)
     shifters = any(line.shift_degrees for line in given.lines)

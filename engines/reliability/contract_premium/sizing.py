@@ -76,4 +76,4 @@ def _redispatch_seconds(given: ContractPremiumInput) -> float:
 
 def _dispatch_seconds(given: ContractPremiumInput, columns: int) -> float:
     lines = len(given.lines)
-    return 4e-8 * (columns + 3 * lines) * (1 + lines / 150)
+    return 4e-8 * (columns + 3 * lines) * (1 + lines / 150 + (lines / 250) ** 2)
