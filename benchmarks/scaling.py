@@ -18,7 +18,7 @@ from benchmarks.peers.memory import peak_mb
 from benchmarks.peers.part_cost import describe_part
 from benchmarks.peers.served import service, timed_run, west_10
 
-TURNS = 3
+TURNS = 5
 USUAL = west_10()
 TENFOLD = west_10(scenarios=10 * USUAL["input"]["scenarios"])
 WORK = f"contract_premium, West 10, 5 × {TENFOLD['input']['scenarios']:,} scenarios"
