@@ -8,6 +8,7 @@ from typing import Any, Generic, TypeVar
 
 from pydantic import BaseModel
 
+from engines.base.charts import Chart
 from engines.base.errors import CheckFailedError
 from engines.base.results import Check, EngineResult
 from engines.base.stages import InputT, Plan, Stages
@@ -76,6 +77,7 @@ class Engine(Generic[InputT, ResultT]):
     tables: Callable[[InputT, ResultT], Sequence[Table]]
     headline: Callable[[ResultT], Sequence[Figure]]
     always_queued: bool = False
+    charts: Callable[[InputT, ResultT], Sequence[Chart]] = lambda _given, _result: ()
 
     @cached_property
     def examples(self) -> dict[str, Example]:

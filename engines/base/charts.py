@@ -1,0 +1,112 @@
+"""What a result's charts show. They hold all the data; a renderer thins it to what is legible."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
+
+from engines.base.fields import Floats
+
+# None and NaN are gaps.
+Values = Sequence[float | None] | Floats
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    # As in a table's column.
+    unit: str = ""
+    logarithmic: bool = False
+
+
+@dataclass(frozen=True)
+class Curve:
+    label: str
+    x: Values | Sequence[datetime]
+    y: Values
+    # `steps` holds each y until the next x. `reference` is dashed and grey.
+    style: Literal["line", "steps", "points", "reference"] = "line"
+    # Half the width of a 95% interval around each y.
+    margin: Values | None = None
+
+
+@dataclass(frozen=True)
+class Mark:
+    label: str
+    x: float
+    y: float
+
+
+@dataclass(frozen=True)
+class CurveChart:
+    title: str
+    x_axis: Axis
+    y_axis: Axis
+    # At most eight.
+    curves: Sequence[Curve]
+    marks: Sequence[Mark] = ()
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Bars:
+    label: str
+    # One for each name of the chart.
+    values: Values
+    margin: Values | None = None
+
+
+@dataclass(frozen=True)
+class BarChart:
+    """Horizontal bars. Of many names, those with the largest values are drawn, and it says so."""
+
+    title: str
+    axis: Axis
+    names: Sequence[str]
+    # At most six, side by side.
+    groups: Sequence[Bars]
+    # A labelled line across the bars, such as a limit.
+    reference: tuple[str, float] | None = None
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Span:
+    label: str
+    low: float
+    high: float
+    value: float
+    binds: bool
+
+
+@dataclass(frozen=True)
+class SpanChart:
+    """Where each value lies between its own bounds."""
+
+    title: str
+    spans: Sequence[Span]
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Link:
+    from_bus: str
+    to_bus: str
+    flow_mw: float
+    # The flow's share of the limit, if there is one.
+    loading: float | None
+
+
+@dataclass(frozen=True)
+class NetworkChart:
+    """Buses coloured by a value, and their lines. Only a small network is drawn."""
+
+    title: str
+    axis: Axis
+    buses: Sequence[str]
+    values: Values
+    links: Sequence[Link]
+    caption: str = ""
+
+
+Chart = CurveChart | BarChart | SpanChart | NetworkChart
