@@ -1,6 +1,7 @@
 """The demand and supply curves under which firms and retailers together earn the most."""
 
 from engines.base.engine import Cost, Engine
+from engines.conjectural.bilateral.charts import charts
 from engines.conjectural.bilateral.checks import check
 from engines.conjectural.bilateral.schema import BilateralInput, BilateralResult
 from engines.conjectural.bilateral.stages import STAGES
@@ -37,5 +38,6 @@ ENGINE = Engine(
     estimate=_estimate,
     tables=tables,
     headline=headline,
+    charts=charts,
     always_queued=True,
 )

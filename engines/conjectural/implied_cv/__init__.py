@@ -2,6 +2,7 @@
 
 from engines.base.engine import Cost, Engine
 from engines.base.stages import in_one_part
+from engines.conjectural.implied_cv.charts import charts
 from engines.conjectural.implied_cv.checks import check
 from engines.conjectural.implied_cv.schema import ImpliedCvInput, ImpliedCvResult
 from engines.conjectural.implied_cv.solve import solve
@@ -25,4 +26,5 @@ ENGINE = Engine(
     estimate=_estimate,
     tables=tables,
     headline=headline,
+    charts=charts,
 )

@@ -14,6 +14,6 @@ def tables(_given: ImpliedCvInput, result: ImpliedCvResult) -> list[Table]:
 def headline(result: ImpliedCvResult) -> list[Figure]:
     known = [each.cv for each in result.firms or result.retailers if each.cv is not None]
     return [
-        Figure("lowest_cv", "Lowest CV", min(known, default=None)),
-        Figure("highest_cv", "Highest CV", max(known, default=None)),
+        Figure("lowest_cv", "Lowest conjectural variation", min(known, default=None)),
+        Figure("highest_cv", "Highest conjectural variation", max(known, default=None)),
     ]

@@ -2,6 +2,7 @@
 
 from engines.base.engine import Cost, Engine
 from engines.base.stages import in_one_part
+from engines.conjectural.oligopoly.charts import charts
 from engines.conjectural.oligopoly.checks import check
 from engines.conjectural.oligopoly.equilibrium import solve
 from engines.conjectural.oligopoly.schema import OligopolyInput, OligopolyResult
@@ -28,4 +29,5 @@ ENGINE = Engine(
     estimate=_estimate,
     tables=tables,
     headline=headline,
+    charts=charts,
 )

@@ -8,7 +8,7 @@ from engines.conjectural.tables import curves_table, firm_tables, market_figures
 def headline(result: OligopolyResult) -> list[Figure]:
     return [
         *market_figures(result.price, result.quantity_mw, result.total_profit),
-        Figure("hhi", "HHI", result.hhi),
+        Figure("hhi", "Concentration (HHI)", result.hhi),
         Figure("competitive_price", "Competitive price", result.competitive.price, "money/MWh"),
         Figure("deadweight_loss", "Deadweight loss", result.deadweight_loss, "money/h"),
         Figure("emissions", "Emissions", result.emissions, "t/h"),

@@ -2,6 +2,7 @@
 
 from engines.base.engine import Cost, Engine
 from engines.base.stages import in_one_part
+from engines.conjectural.oligopsony.charts import charts
 from engines.conjectural.oligopsony.checks import check
 from engines.conjectural.oligopsony.equilibrium import solve
 from engines.conjectural.oligopsony.schema import OligopsonyInput, OligopsonyResult
@@ -25,4 +26,5 @@ ENGINE = Engine(
     estimate=_estimate,
     tables=tables,
     headline=headline,
+    charts=charts,
 )

@@ -2,6 +2,7 @@
 
 from engines.base.engine import Engine
 from engines.base.stages import in_one_part
+from engines.spot.auction.charts import charts
 from engines.spot.auction.checks import check
 from engines.spot.auction.schema import AuctionInput, AuctionResult
 from engines.spot.auction.solve import estimate, solve
@@ -19,4 +20,5 @@ ENGINE = Engine(
     estimate=estimate,
     tables=tables,
     headline=headline,
+    charts=charts,
 )

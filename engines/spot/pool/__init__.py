@@ -2,6 +2,7 @@
 
 from engines.base.engine import Engine
 from engines.base.stages import in_one_part
+from engines.spot.pool.charts import charts
 from engines.spot.pool.checks import check
 from engines.spot.pool.schema import PoolInput, PoolResult
 from engines.spot.pool.solve import estimate, solve
@@ -19,4 +20,5 @@ ENGINE = Engine(
     estimate=estimate,
     tables=tables,
     headline=headline,
+    charts=charts,
 )

@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from engines.base.tables import Cell, Column, Figure, Table, period_axis, table_of
-from engines.spot.pool.schema import PoolInput, PoolResult
+from engines.spot.pool.schema import DESIGNS, PoolInput, PoolResult
+
+DESIGN_LABELS = {name: name.replace("_", " ").capitalize() for name in DESIGNS}
 
 _GENERATOR_COLUMNS = (
     Column("energy_mwh", "MWh"),
@@ -113,12 +115,17 @@ def _residual_supply(
 
 def headline(result: PoolResult) -> list[Figure]:
     revenues = [
-        Figure(f"{design.name}_revenue", f"Revenue, {design.name}", design.total_revenue, "money")
+        Figure(
+            f"{design.name}_revenue",
+            f"{DESIGN_LABELS[design.name]} revenue",
+            design.total_revenue,
+            "money",
+        )
         for design in result.designs
     ]
     peak = max((smp for smp in result.designs[0].smp if smp is not None), default=None)
     return [
         *revenues,
-        Figure("highest_smp", "Highest SMP", peak, "money/MWh"),
-        Figure("hhi", "HHI", result.market_power.hhi),
+        Figure("highest_smp", "Highest marginal price", peak, "money/MWh"),
+        Figure("hhi", "Concentration (HHI)", result.market_power.hhi),
     ]
