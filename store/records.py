@@ -115,6 +115,7 @@ class StudyRecord(Submission):
 class PointRecord(Record):
     point: int
     run_id: str
+    engine_version: int
     status: Status
     error: RunError | None
     varied: dict[str, Any]

@@ -63,7 +63,13 @@ def search(
 
 def points(database: Database, workspace: str, study_id: str) -> list[PointRecord]:
     query = (
-        sa.select(study_points, runs.c.status, runs.c.error_code, runs.c.error_message)
+        sa.select(
+            study_points,
+            runs.c.engine_version,
+            runs.c.status,
+            runs.c.error_code,
+            runs.c.error_message,
+        )
         .join(runs)
         .where(runs.c.workspace == workspace, runs.c.study_id == study_id)
         .order_by(study_points.c.point)

@@ -16,7 +16,10 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 # Into pytest's captured log, and out of the standard output that command-line tests read.
-structlog.configure(logger_factory=structlog.stdlib.LoggerFactory())
+structlog.configure(
+    processors=[structlog.processors.format_exc_info, structlog.processors.KeyValueRenderer()],
+    logger_factory=structlog.stdlib.LoggerFactory(),
+)
 
 
 @pytest.fixture(params=["sqlite", "postgresql"])

@@ -4,10 +4,17 @@ import json
 from collections.abc import Iterator
 from typing import Any, Self
 
+from engines.base.results import Notice
 from engines.base.tables import Cell, Column, Table
 from store import studies
 from store.database import Database
 from store.records import Record, RunError, Status, StudyRecord
+
+_MIXED_VERSIONS = Notice(
+    code="mixed_engine_versions",
+    message="The engine was upgraded during this study, and its points come from two versions. "
+    "Post it again before comparing them.",
+)
 
 
 class FigureHeading(Record):
@@ -22,6 +29,7 @@ class ComparisonRow(Record):
     point: int
     """Counted from 1."""
     run_id: str
+    engine_version: int
     status: Status
     error: RunError | None
     values: dict[str, Any]
@@ -41,6 +49,8 @@ class Comparison(Record):
     def load(cls, database: Database, workspace: str, study_id: str) -> Self:
         study = studies.get(database, workspace, study_id)
         points = studies.points(database, workspace, study_id)
+        if len({point.engine_version for point in points if point.figures}) > 1:
+            study.warnings = [*study.warnings, _MIXED_VERSIONS]
         # Points may differ in their figures, as when the designs of a pool are varied.
         figures = {figure.name: figure for point in points for figure in point.figures}
         sampled = {f.name for point in points for f in point.figures if f.standard_error}
@@ -53,7 +63,9 @@ class Comparison(Record):
             ],
             rows=[
                 ComparisonRow(
-                    **point.model_dump(include={"point", "run_id", "status", "error"}),
+                    **point.model_dump(
+                        include={"point", "run_id", "engine_version", "status", "error"}
+                    ),
                     values=point.varied,
                     figures={f.name: f.value for f in point.figures},
                     standard_errors={
@@ -70,7 +82,7 @@ class Comparison(Record):
             columns.append(Column(figure.name, figure.unit))
             if figure.sampled:
                 columns.append(Column(f"{figure.name}_standard_error", figure.unit))
-        columns += map(Column, ("error_code", "error_message", "run_id"))
+        columns += map(Column, ("error_code", "error_message", "engine_version", "run_id"))
         rows = lambda: (list(self._cells(row)) for row in self.rows)  # noqa: E731
         return Table("comparison", "Comparison", columns, rows, leading=True)
 
@@ -84,4 +96,4 @@ class Comparison(Record):
             if figure.sampled:
                 yield row.standard_errors.get(figure.name)
         yield from (row.error.code, row.error.message) if row.error else (None, None)
-        yield row.run_id
+        yield from (row.engine_version, row.run_id)

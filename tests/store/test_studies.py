@@ -2,10 +2,13 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from engines.base.tables import Figure
+from engines.catalog import ENGINES
 from store import queue, runs, studies
 from store.records import Ending
 from tests.support.requests import quick_pool
 from tests.support.stored import queued_run
+from workers.comparison import Comparison
 from workers.settings import WorkerSettings
 from workers.studies import StudyRequest, prepare_study
 
@@ -61,3 +64,15 @@ def test_cancelling_while_points_finish_counts_each_once(database):
         map(statuses.count, ["succeeded", "cancelled"])
     )
     assert study.succeeded + study.cancelled == 60
+
+
+def test_a_table_whose_points_span_an_upgrade_says_so(database):
+    study_id = stored_study(database, 2)
+    ending = Ending("{}", figures=[Figure("price", "Price", 1)])
+    for versions in ({"pool": ENGINES["pool"].version}, VERSIONS):
+        assert Comparison.load(database, "default", study_id).study.warnings == []
+        while not queue.begin(database, held := queue.claim(database, versions, 60), versions):
+            pass
+        queue.commit(database, held, ending, 0, 60)
+    (warning,) = Comparison.load(database, "default", study_id).study.warnings
+    assert warning.code == "mixed_engine_versions"
