@@ -1,6 +1,7 @@
 """The curves of every market on a network under which plants and retailers earn the most."""
 
 from engines.base.engine import Cost, Engine
+from engines.conjectural.network_bilateral.charts import charts
 from engines.conjectural.network_bilateral.checks import check
 from engines.conjectural.network_bilateral.schema import (
     NetworkBilateralInput,
@@ -44,5 +45,6 @@ ENGINE = Engine(
     estimate=_estimate,
     tables=tables,
     headline=headline,
+    charts=charts,
     always_queued=True,
 )

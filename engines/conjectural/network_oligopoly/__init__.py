@@ -2,6 +2,7 @@
 
 from engines.base.engine import Cost, Engine
 from engines.base.stages import in_one_part
+from engines.conjectural.network_oligopoly.charts import charts
 from engines.conjectural.network_oligopoly.checks import check
 from engines.conjectural.network_oligopoly.schema import (
     NetworkOligopolyInput,
@@ -31,4 +32,5 @@ ENGINE = Engine(
     estimate=_estimate,
     tables=tables,
     headline=headline,
+    charts=charts,
 )

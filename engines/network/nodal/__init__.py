@@ -1,6 +1,7 @@
 """DC optimal power flow, and a price for every bus."""
 
 from engines.base.engine import Engine
+from engines.network.nodal.charts import charts
 from engines.network.nodal.checks import check
 from engines.network.nodal.results import NodalResult
 from engines.network.nodal.schema import NodalInput
@@ -19,4 +20,5 @@ ENGINE = Engine(
     estimate=estimate,
     tables=tables,
     headline=headline,
+    charts=charts,
 )

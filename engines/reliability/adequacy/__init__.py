@@ -1,6 +1,7 @@
 """Loss of load: exact from the outage table, or sampled on a network."""
 
 from engines.base.engine import Engine
+from engines.reliability.adequacy.charts import charts
 from engines.reliability.adequacy.checks import check
 from engines.reliability.adequacy.results import AdequacyResult
 from engines.reliability.adequacy.schema import AdequacyInput
@@ -20,4 +21,5 @@ ENGINE = Engine(
     estimate=estimate,
     tables=tables,
     headline=headline,
+    charts=charts,
 )

@@ -7,7 +7,11 @@ from engines.reliability.adequacy.results import INDICES, AdequacyResult
 from engines.reliability.adequacy.schema import AdequacyInput
 from engines.reliability.outage_rows import rows_table
 
-_LABELS = ["Loss of load, hours", "Loss of load, days", "Energy not served"]
+_LABELS = [
+    "Expected time with load lost",
+    "Expected days with load lost",
+    "Expected unserved energy",
+]
 
 
 def tables(given: AdequacyInput, result: AdequacyResult) -> list[Table]:

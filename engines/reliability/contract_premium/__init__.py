@@ -1,6 +1,7 @@
 """The premiums of a transmission contract, by Monte Carlo (Attaviriyapap and Yokoyama)."""
 
 from engines.base.engine import Engine
+from engines.reliability.contract_premium.charts import charts
 from engines.reliability.contract_premium.checks import check
 from engines.reliability.contract_premium.results import ContractPremiumResult
 from engines.reliability.contract_premium.schema import ContractPremiumInput
@@ -20,5 +21,6 @@ ENGINE = Engine(
     estimate=estimate,
     tables=tables,
     headline=headline,
+    charts=charts,
     always_queued=True,
 )

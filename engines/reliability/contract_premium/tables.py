@@ -35,18 +35,18 @@ def headline(result: ContractPremiumResult) -> list[Figure]:
         Figure(
             "supply_premium_total", "Premiums to generators", result.supply_premium_total, "money"
         ),
-        figure("total_cost_with_contract", "Consumers' cost with contract", insured.total_cost),
-        figure("total_cost_without_contract", "Consumers' cost without", bare.total_cost),
-        figure("eens_mwh", "Energy not supplied", insured.eens_mwh, "MWh"),
+        figure("total_cost_with_contract", "Consumers' cost, with contract", insured.total_cost),
+        figure("total_cost_without_contract", "Consumers' cost, without contract", bare.total_cost),
+        figure("eens_mwh", "Expected unserved energy", insured.eens_mwh, "MWh"),
         figure(
             "contracted_eens_mwh_with_contract",
-            "Contracted energy not supplied, with contract",
+            "Contracted load unserved, with contract",
             insured.contracted_eens_mwh,
             "MWh",
         ),
         figure(
             "contracted_eens_mwh_without_contract",
-            "Contracted energy not supplied, without",
+            "Contracted load unserved, without contract",
             bare.contracted_eens_mwh,
             "MWh",
         ),

@@ -2,6 +2,7 @@
 
 from engines.base.engine import Engine
 from engines.base.stages import in_one_part
+from engines.reliability.premium_bids.charts import charts
 from engines.reliability.premium_bids.checks import check
 from engines.reliability.premium_bids.schema import PremiumBidsInput, PremiumBidsResult
 from engines.reliability.premium_bids.solve import estimate, solve
@@ -19,4 +20,5 @@ ENGINE = Engine(
     estimate=estimate,
     tables=tables,
     headline=headline,
+    charts=charts,
 )

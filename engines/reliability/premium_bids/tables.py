@@ -36,7 +36,7 @@ def headline(result: PremiumBidsResult) -> list[Figure]:
     asked = sum(block.quantity_mw * block.price for block in result.blocks)
     average = asked / offered_mw if offered_mw else None
     return [
-        Figure("offered_mw", "Offered", offered_mw, "MW"),
+        Figure("offered_mw", "Capacity offered", offered_mw, "MW"),
         Figure("average_premium", "Average premium", average, "money/MW"),
         Figure("total_premium", "Total premium", asked, "money"),
     ]

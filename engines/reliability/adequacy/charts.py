@@ -1,0 +1,82 @@
+"""An adequacy study as charts."""
+
+import numpy as np
+
+from engines.base.charts import Axis, BarChart, Chart, Curve, CurveChart, Mark
+from engines.base.results import Estimate
+from engines.network.charts import estimate_bars, held, period_edges, titled
+from engines.reliability.adequacy.results import AdequacyResult
+from engines.reliability.adequacy.schema import AdequacyInput
+
+# A large fleet's table runs down hundreds of decades, which would flatten those that matter.
+_LEAST_PERCENT = 1e-4
+
+
+def charts(given: AdequacyInput, result: AdequacyResult) -> list[Chart]:
+    return [_through_time(given, result), _against_demand(given, result), *_by_bus(result)]
+
+
+def _through_time(given: AdequacyInput, result: AdequacyResult) -> Chart:
+    axis, edges = period_edges(given, len(given.demand_mw))
+    chance, margin = held(result.loss_probability), None
+    caption = "The chance that some load is lost in each period."
+    if result.sample and (variance := chance * (1 - chance)).any():
+        reach = Estimate.of(0.0, 1.0).ci95[1]
+        margin = 100 * reach * np.sqrt(variance / max(result.sample.scenarios - 1, 1))
+    elif result.sample and not chance.any():
+        caption += " No scenario lost any."
+    return CurveChart(
+        "The risk of losing load through time",
+        axis,
+        Axis("Probability of loss", "%"),
+        [Curve("Probability of loss", edges, 100 * chance, "steps", margin)],
+        caption=caption,
+    )
+
+
+def _against_demand(given: AdequacyInput, result: AdequacyResult) -> Chart:
+    rows = [r for r in result.outage_table[::-1] if 100 * r.cumulative_probability > _LEAST_PERCENT]
+    levels_mw, periods = np.unique(given.demand_mw, return_counts=True)
+    peak_mw = float(levels_mw[-1])
+    least_mw, most_mw = min(rows[0].highest_mw, levels_mw[0]), max(rows[-1].highest_mw, peak_mw)
+    capacity = Curve(
+        "Available capacity is at most this",
+        [rows[0].highest_mw, *(row.highest_mw for row in rows), most_mw],
+        [_LEAST_PERCENT, *(100 * row.cumulative_probability for row in rows), 100.0],
+        "steps",
+    )
+    at_least = 100 * periods[::-1].cumsum()[::-1] / periods.sum()
+    demand = Curve(
+        "Demand is above this",
+        np.append(least_mw, levels_mw),
+        np.append(at_least, _LEAST_PERCENT),
+        "steps",
+    )
+    caption = (
+        "Load is lost where capacity falls under demand, so the more the curves overlap, the "
+        "greater the risk. Both are cut off at one in a million."
+    )
+    marks = []
+    if result.sample:
+        caption += " Capacity is the whole fleet's: the network adds a risk that is not shown."
+    elif (at_peak := 100 * max(result.loss_probability)) > _LEAST_PERCENT:
+        marks = [Mark("Risk at peak demand", peak_mw, at_peak)]
+    return CurveChart(
+        "Available capacity against demand",
+        Axis("Power", "MW"),
+        Axis("Probability", "%", logarithmic=True),
+        [capacity, demand],
+        marks,
+        caption,
+    )
+
+
+def _by_bus(result: AdequacyResult) -> list[Chart]:
+    buses = sorted((b for b in result.buses if b.demand_mwh), key=lambda b: -b.eens_mwh.mean)
+    if not any(bus.eens_mwh.mean for bus in buses):
+        return []
+    axis = Axis("Expected unserved energy", "MWh")
+    bars = estimate_bars(axis.label, [bus.eens_mwh for bus in buses])
+    caption = "Over all the periods, at each bus that has demand."
+    names = [titled("Bus", bus.name) for bus in buses]
+    return [BarChart("Unserved energy by bus", axis, names, [bars], caption=caption)]
