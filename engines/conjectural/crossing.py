@@ -68,5 +68,5 @@ class Window:
 
 
 def trade_marks(quantity_mw: float, price: float) -> list[Mark]:
-    label = f"{readable(quantity_mw)} MW at {readable(price)}"
+    label = f"{readable(quantity_mw)} MW at {readable(price)}/MWh"
     return [Mark(label, quantity_mw, price)] if quantity_mw else []

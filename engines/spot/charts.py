@@ -26,7 +26,7 @@ def through_time(
     curves = [held_steps(label, hours, values) for label, values in series.items()]
     time = Axis("Time from the start", "h")
     if stamps := timeline.stamps(periods + 1):
-        time = Axis("Time", timeline.timezone or stamps[0].tzname() or "")
+        time = Axis("Time")
         curves = [replace(curve, x=stamps) for curve in curves]
     return CurveChart(title, time, axis, curves, caption=caption)
 

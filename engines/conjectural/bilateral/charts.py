@@ -18,7 +18,7 @@ def charts(given: BilateralInput, result: BilateralResult) -> list[Chart]:
 def _crossing(result: BilateralResult) -> CurveChart:
     demand, supply = result.demand, result.supply
     window = Window.around([demand.intercept, supply.intercept], result.quantity_mw, demand.slope)
-    curves = [window.line("Demand", demand, -1), window.line("Supply", supply, 1)]
+    curves = [window.line("Supply", supply, 1), window.line("Demand", demand, -1)]
     caption = (
         "The firms sell into this demand and the retailers buy from this supply. The search chose "
         "the pair for the greatest total profit; they cross at the price and quantity traded."

@@ -21,12 +21,12 @@ def charts(given: ImpliedCvInput, result: ImpliedCvResult) -> list[Chart]:
     left_out = f" Left out, because they did not trade: {idle:,}." if idle else ""
     by_name = BarChart(
         f"How each {who} behaves",
-        Axis("Conjectural variation (−1 is a price taker, 0 is Cournot)"),
+        Axis("Conjectural variation, 0 is Cournot"),
         names,
         [Bars("Conjectural variation", cvs)],
         ("Price taker", PRICE_TAKER),
-        f"Bars start at Cournot. A {who} whose bar reaches −1 uses no market power; one whose bar "
-        f"runs to the right of 0 leans towards collusion.{left_out}",
+        f"Bars start at Cournot (0). A {who} whose bar reaches −1 uses no market power; one "
+        f"whose bar runs to the right of 0 leans towards collusion.{left_out}",
     )
     across_mw = [0.0, 1.05 * max(sizes_mw)]
     by_size = CurveChart(

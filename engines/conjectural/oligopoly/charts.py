@@ -26,8 +26,8 @@ def _crossing(given: OligopolyInput, result: OligopolyResult) -> CurveChart:
         demand.slope,
     )
     curves = [
-        window.line("Demand", demand, -1),
         window.stack("Firms' offers", fleet.ramps(demand.slope), 1, fleet.must_run_mw),
+        window.line("Demand", demand, -1),
         window.stack("Marginal cost", fleet.ramps(0.0), 1, fleet.must_run_mw),
     ]
     marks = trade_marks(result.quantity_mw, result.price)

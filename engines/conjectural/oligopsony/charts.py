@@ -25,8 +25,8 @@ def _crossing(given: OligopsonyInput, result: OligopsonyResult) -> CurveChart:
     ).T
     window = Window.around([result.price, retail_price.max()], result.quantity_mw, supply.slope)
     curves = [
-        window.stack("Retailers' bids", Ramps(-retail_price, supply.slope * (1 + cv), most_mw), -1),
         window.line("Supply", supply, 1),
+        window.stack("Retailers' bids", Ramps(-retail_price, supply.slope * (1 + cv), most_mw), -1),
         window.stack("Retail price", Ramps(-retail_price, np.zeros_like(cv), most_mw), -1),
     ]
     caption = (

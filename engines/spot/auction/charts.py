@@ -34,7 +34,7 @@ def _crossing(given: AuctionInput, result: AuctionResult) -> CurveChart:
     crossing = Crossing.of(given, peak, price, float(wanted_mw[peak]))
     marks = []
     if price is not None:
-        marks.append(Mark(f"{readable(volume_mw)} MW at {readable(price)}", volume_mw, price))
+        marks.append(Mark(f"{readable(volume_mw)} MW at {readable(price)}/MWh", volume_mw, price))
     return CurveChart(
         at_peak("Supply against demand", peak, len(wanted_mw)),
         QUANTITY,

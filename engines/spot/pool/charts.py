@@ -19,7 +19,7 @@ _OVERLAP = "Designs that pay the same hide one another."
 
 
 def charts(given: PoolInput, result: PoolResult) -> list[Chart]:
-    return [_stack(given, result), _by_generator(given, result), *_over_time(given, result)]
+    return [_stack(given, result), *_over_time(given, result), _by_generator(given, result)]
 
 
 def _stack(given: PoolInput, result: PoolResult) -> CurveChart:
@@ -38,7 +38,7 @@ def _stack(given: PoolInput, result: PoolResult) -> CurveChart:
         demand_mw, smp = given.demand_mw[period], design.smp[period]
         curves.append(Curve(label, [demand_mw] * 2, height))
         if smp is not None and not design.unserved_mw[period]:
-            marks.append(Mark(f"{readable(demand_mw)} MW at {readable(smp)}", demand_mw, smp))
+            marks.append(Mark(f"{readable(demand_mw)} MW at {readable(smp)}/MWh", demand_mw, smp))
     caption = (
         "Offers are stacked from the cheapest. The step that demand crosses sets the system "
         "marginal price."

@@ -7,7 +7,7 @@ from tests.support.pool import fleet, random_market
 
 
 def assert_agrees(given):
-    result, (stack, by_generator, *over_time) = charted(ENGINE, given)
+    result, (stack, *over_time, by_generator) = charted(ENGINE, given)
     peak, first = np.argmax(given["demand_mw"]), result.designs[0]
     if first.unserved_mw[peak]:
         assert "MW short" in stack.caption
