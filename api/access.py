@@ -17,6 +17,8 @@ from store.database import Database
 from store.tables import DEFAULT_WORKSPACE
 
 HOW_TO_MAKE_A_KEY = "Make one with `gridclear keys create --workspace default`"
+SESSION_COOKIE = "gridclear_session"
+READING = ("GET", "HEAD")
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class Caller:
     read_only: bool = False
 
     def require_rights_for(self, method: str) -> None:
-        if self.read_only and method not in ("GET", "HEAD"):
+        if self.read_only and method not in READING:
             raise ProblemError(403, "read_only", "This key may only read")
 
 
@@ -59,6 +61,11 @@ class Gate:
         self._known[key] = caller, asked_at
         return caller
 
+    async def session_key(self, request: HTTPConnection) -> str | None:
+        """The key that a browser signed in with. Another service's cookie must not lock it out."""
+        key = request.cookies.get(SESSION_COOKIE)
+        return key if key and await self.has_keys() else None
+
     async def _look_up(self, key: str | None) -> Caller:
         if key is None and not await self.has_keys():
             return Caller(DEFAULT_WORKSPACE)
@@ -79,7 +86,22 @@ def is_loopback(host: str | None) -> bool:
 def is_same_origin(request: HTTPConnection) -> bool:
     """Browsers name the page that sends a request; other clients name none."""
     origin = request.headers.get("origin")
+    if origin == "null":
+        # Under a no-referrer policy even our own pages send this.
+        return request.headers.get("sec-fetch-site") == "same-origin"
     return origin is None or origin.partition("://")[2] == request.headers.get("host")
+
+
+def require_own_page(request: HTTPConnection) -> None:
+    """A browser adds its cookie to a form whichever page holds it."""
+    site = request.headers.get("sec-fetch-site", "none")
+    if site not in ("same-origin", "none") or not is_same_origin(request):
+        raise ProblemError(
+            403,
+            "cross_origin",
+            "This form came from a page of another origin. Open the console and send it from "
+            "there. A proxy must pass `Host` on",
+        )
 
 
 def _is_local(request: HTTPConnection) -> bool:

@@ -11,6 +11,7 @@ from fastapi_offline import FastAPIOffline
 
 from api import openapi, problems
 from api.access import Gate
+from api.console import site
 from api.middleware import Envelope
 from api.routes import (
     datasets,
@@ -79,6 +80,7 @@ def create_app(running: AbstractContextManager[Service], settings: ApiSettings) 
         )
     for router in (health.router, metrics.router):
         app.include_router(router, responses=problems.documented(403))
+    site.install(app)
     openapi.install(
         app, [problems.Problem, health.NotReady, FileOptions, StudyRequest, ScheduleRequest]
     )

@@ -7,7 +7,7 @@ from typing import Annotated
 from fastapi import Depends, Header, Path, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
-from api.access import Gate
+from api.access import READING, Gate
 from api.settings import ApiSettings
 from store.errors import NotFoundError
 from workers.service import Service
@@ -34,7 +34,11 @@ _BEARER = HTTPBearer(auto_error=False, description="From `gridclear keys create`
 async def _workspace(
     request: Request, bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_BEARER)]
 ) -> str:
-    caller = await gate_of(request).identify(bearer.credentials if bearer else None)
+    gate, key = gate_of(request), bearer.credentials if bearer else None
+    # The console's cookie opens its links to reports and downloads, and can change nothing here.
+    if request.method in READING and "authorization" not in request.headers:
+        key = await gate.session_key(request)
+    caller = await gate.identify(key)
     request.state.workspace = caller.workspace
     caller.require_rights_for(request.method)
     return caller.workspace

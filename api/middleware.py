@@ -5,15 +5,18 @@ import secrets
 import time
 
 import structlog
-from starlette.requests import HTTPConnection
+from starlette.datastructures import MutableHeaders
+from starlette.requests import Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from api.access import SESSION_COOKIE
+from api.console.errors import response_to
 from api.problems import as_problem
 
 log = structlog.get_logger(__name__)
 
 _REQUEST_ID = re.compile(r"[\w.:-]{1,64}", re.ASCII)
-_SUBJECT = re.compile(r"/v1/(runs|studies|schedules)/([0-9a-f-]{36})")
+_SUBJECT = re.compile(r"(?:/v1)?/(runs|studies|schedules)/([0-9a-f-]{36})")
 _ID_NAMES = {"runs": "run_id", "studies": "study_id", "schedules": "schedule_id"}
 # Probes come every few seconds, and are worth a line only when they fail.
 _PROBES = ("/healthz", "/readyz", "/metrics")
@@ -27,7 +30,7 @@ class Envelope:
         if scope["type"] != "http":
             await self._app(scope, receive, send)
             return
-        request, started, status = HTTPConnection(scope), time.perf_counter(), 0
+        request, started, status = Request(scope), time.perf_counter(), 0
         request_id = request.headers.get("x-request-id", "")
         if not _REQUEST_ID.fullmatch(request_id):
             request_id = secrets.token_hex(8)
@@ -37,6 +40,9 @@ class Envelope:
             if message["type"] == "http.response.start":
                 status = message["status"]
                 message["headers"] = [*message["headers"], (b"x-request-id", request_id.encode())]
+                if SESSION_COOKIE in request.cookies:
+                    # Caches know to keep out of `Authorization`, but not out of cookies.
+                    MutableHeaders(scope=message)["cache-control"] = "no-store"
             await send(message)
 
         subject = _SUBJECT.match(scope["path"])
@@ -52,7 +58,7 @@ class Envelope:
                 if status:
                     # Too late for an answer: the server must cut the download short.
                     raise
-                await refusal.response()(scope, receive, send_with_id)
+                await response_to(request, refusal)(scope, receive, send_with_id)
             finally:
                 (log.debug if scope["path"] in _PROBES and status == 200 else log.info)(
                     "request",

@@ -1,0 +1,47 @@
+"""The list of runs, and one run."""
+
+from fastapi import APIRouter, Request, Response
+
+from api.console.listing import read_listing
+from api.console.pages import page, redirect
+from api.console.session import Workspace
+from api.dependencies import Id, TheService
+from api.routes.runs import RunQuery
+from store import runs
+from store.records import Status
+from workers.outcomes import Outcome
+
+router = APIRouter()
+
+
+@router.get("/")
+def list_runs(request: Request, service: TheService, workspace: Workspace) -> Response:
+    listing = read_listing(request, RunQuery)
+    found, cursor = (
+        runs.search(service.database, workspace, query.wanted(), query.limit, query.after)
+        if (query := listing.query)
+        else ([], None)
+    )
+    return page(request, "runs", listing.status, listing=listing, items=found, cursor=cursor)
+
+
+@router.get("/runs/{id}")
+def show_run(request: Request, run_id: Id, service: TheService, workspace: Workspace) -> Response:
+    run = runs.get(service.database, workspace, run_id)
+    if run.status is not Status.SUCCEEDED:
+        return page(request, "run", made=run, warnings=run.warnings, figures=[], tables=[])
+    outcome = Outcome.load(service.database, workspace, run_id)
+    return page(
+        request,
+        "run",
+        made=run,
+        warnings=outcome.result.warnings,
+        figures=outcome.engine.headline(outcome.result),
+        tables=outcome.tables().values(),
+    )
+
+
+@router.post("/runs/{id}/cancel")
+def cancel_run(run_id: Id, service: TheService, workspace: Workspace) -> Response:
+    runs.cancel(service.database, workspace, run_id)
+    return redirect(f"/runs/{run_id}")
