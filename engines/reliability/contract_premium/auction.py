@@ -1,5 +1,8 @@
 """The premium auction: the cheapest blocks that can deliver the contracted loads."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 
 from engines.base.errors import InfeasibleError
@@ -31,6 +34,8 @@ class Auction(Message):
     offers: list[PremiumOffer]
     misses: Array
     warnings: list[Notice]
+    # At most this much standard error in the premiums won comes from the pilot.
+    pilot_error: float = 0.0
 
     @property
     def award(self) -> Award:
@@ -38,6 +43,11 @@ class Auction(Message):
             won_mw=np.array([offer.won_mw for offer in self.offers]),
             premium=np.array([offer.premium for offer in self.offers]),
         )
+
+
+def pilot_error(auctions: Sequence[Auction]) -> float:
+    """Each pattern has a pilot of its own."""
+    return math.hypot(*(auction.pilot_error for auction in auctions))
 
 
 def require_deliverable(market: Market) -> None:

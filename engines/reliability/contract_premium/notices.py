@@ -3,18 +3,23 @@
 from collections.abc import Iterator, Sequence
 
 from engines.base.results import Notice
-from engines.reliability.contract_premium.auction import Auction
+from engines.reliability.contract_premium.auction import Auction, pilot_error
 from engines.reliability.contract_premium.market import Market, buses_named
 from engines.reliability.contract_premium.tally import Tally, relative_error
 
 # With fewer events than this, a normal interval covers too rarely.
 _FEW_EVENTS = 30
+_NOTABLE_PILOT_ERROR = 0.002
 
 
 def notices(
     markets: Sequence[Market], auctions: Sequence[Auction], tallies: Sequence[Tally]
 ) -> list[Notice]:
-    found = [*_of_the_market(markets, tallies), *_of_the_sample(markets, tallies)]
+    found = [
+        *_of_the_market(markets, tallies),
+        *_of_the_sample(markets, tallies),
+        *_of_the_pilot(auctions),
+    ]
     rounded = [warning for auction in auctions for warning in auction.warnings]
     return [Notice(code=code, message=message) for code, message in found] + rounded[:1]
 
@@ -72,6 +77,17 @@ def _of_the_sample(
             "target_not_reached",
             f"After {tallies[0].count:,} scenarios a premium's relative error is still "
             f"{error:.3g}, above the target of {given.target_relative_error:g}. Raise `scenarios`.",
+        )
+
+
+def _of_the_pilot(auctions: Sequence[Auction]) -> Iterator[tuple[str, str]]:
+    error, total = pilot_error(auctions), sum(auction.award.premium.sum() for auction in auctions)
+    if error > _NOTABLE_PILOT_ERROR * total > 0:
+        yield (
+            "pilot_error",
+            f"The generators' bids rest on a pilot sample, which leaves their premiums uncertain by "
+            f"up to {error:,.0f} ({error / total:.1%}, one standard error). Consumers' premiums and "
+            "costs move with them, and no interval here includes it. Raise `pilot_scenarios`.",
         )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from engines.base.fields import Floats
 from engines.base.results import Estimate
 from engines.network.lines import buses_of
-from engines.reliability.contract_premium.auction import Auction
+from engines.reliability.contract_premium.auction import Auction, pilot_error
 from engines.reliability.contract_premium.market import markets
 from engines.reliability.contract_premium.notices import notices
 from engines.reliability.contract_premium.results import (
@@ -41,6 +41,7 @@ def report(
         scenarios=tallies[0].count,
         premium_total=study.totals[""]["recovered"][0],
         supply_premium_total=float(study.received.sum()),
+        pilot_error=pilot_error(auctions),
         **study.worlds("", 0, party=study.parties - 1),
         consumers=[study.consumer(consumer_place[item.name]) for item in given.consumers],
         generators=[study.generator(generator_place[item.name]) for item in given.generators],

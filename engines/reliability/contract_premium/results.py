@@ -159,6 +159,9 @@ class ContractPremiumResult(EngineResult):
     """What all consumers pay in premiums."""
     supply_premium_total: float
     """What all generators are paid in premiums."""
+    pilot_error: float | None = None
+    """A bound on the standard error that the pilot sample leaves in that total, and so in
+    `premium_total`. No estimate includes it."""
     with_contract: WorldTotals
     without_contract: WorldTotals
     consumers: list[ConsumerPremium]

@@ -142,7 +142,10 @@ def _wanted(given: ContractPremiumInput, tallies: list[Tally], hours: list[float
 
 def _auction(market: Market, pilot: Moments | None) -> Auction:
     if pilot:
-        return hold_auction(market, market.pattern.hours * pilot.mean)
+        auction = hold_auction(market, market.pattern.hours * pilot.mean)
+        # As if all buses' prices erred together, which they nearly do.
+        error = market.pattern.hours * auction.award.won_mw @ np.sqrt(pilot.variance_of_mean)
+        return auction.model_copy(update={"pilot_error": float(error)})
     gain = math.fsum(
         forecast.hours * max(0.0, forecast.price - market.given.strike_price)
         for forecast in market.pattern.price_forecast or []
