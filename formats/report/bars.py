@@ -103,7 +103,7 @@ def _scale(axes: Axes, chart: BarChart, values: Floats, room: int) -> None:
 
 def _beside(axes: Axes, places: Iterable[float], texts: Sequence[str]) -> None:
     """Figures in a column of their own, where no bar, whisker or limit runs through them."""
-    indent_inches = (8 + 5.2 * max(map(len, texts))) / 72
+    indent_inches = (8 + 4.7 * max(map(len, texts))) / 72
     shift = ScaledTranslation(indent_inches, 0, axes.figure.dpi_scale_trans)
     where = axes.get_yaxis_transform() + shift
     for place, text in zip(places, texts, strict=True):

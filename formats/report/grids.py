@@ -1,9 +1,9 @@
 """A table as a page shows it: cut to length, in blocks that fit a sheet of paper."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
-from itertools import islice
+from itertools import islice, pairwise
 
 from engines.base.tables import Cell, Column, Table
 from formats.report.text import breadth, capitalised, number, shortened
@@ -53,6 +53,9 @@ def grid(table: Table, keys: int | None = None) -> Grid:
         cut.append(f"{_MOST_COLUMNS} columns")
     columns = table.columns[:_MOST_COLUMNS]
     strips = [_strip(column, [row[at] for row in rows]) for at, column in enumerate(columns)]
+    for at, (figure, column) in enumerate(pairwise(columns), 1):
+        if column.name == f"{figure.name}_standard_error":
+            strips[at] = replace(strips[at], heading=_ERROR)
     if keys is None:
         naming = [not s.numeric or s.heading == "Period" for s in strips[:3]]
         keys = max([*naming, False].index(False), 1)
@@ -62,8 +65,6 @@ def grid(table: Table, keys: int | None = None) -> Grid:
 def _strip(column: Column, cells: Sequence[Cell]) -> Strip:
     numeric = not any(isinstance(cell, str | bool | datetime) for cell in cells)
     heading = column.name if column.name.startswith("/") else capitalised(column.label)
-    if column.name.endswith("_standard_error"):
-        heading = _ERROR
     sizes = [abs(cell) for cell in cells if isinstance(cell, float)]
     if numeric and 1 <= max(sizes, default=0) < 1e15 and not column.name.startswith("/"):
         decimals = _decimals(sizes)

@@ -95,7 +95,7 @@ def _varied(pointer: str, values: list[Any]) -> _Varied:
         if text not in labels:
             # Long values may differ only in what is cut, so they are told apart by a point.
             long = len(text) > _LABEL_LETTERS
-            labels[text] = f"Point {point}: {shortened(text, _LABEL_LETTERS)}" if long else text
+            labels[text] = f"As point {point}: {shortened(text, _LABEL_LETTERS)}" if long else text
     return _Varied(pointer, values, [labels[text] for text in texts])
 
 

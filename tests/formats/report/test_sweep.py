@@ -23,7 +23,7 @@ def test_values_that_are_not_numbers_are_bars():
 
 def test_long_values_are_told_apart():
     chart = chart_of([{"/load": [0] * 50 + [peak] + [0] * 50} for peak in (1, 2)])
-    assert [name[:7] for name in chart.names] == ["Point 1", "Point 2"]
+    assert [name[:10] for name in chart.names] == ["As point 1", "As point 2"]
 
 
 def test_zipped_axes_are_one_curve_unless_a_value_repeats():
