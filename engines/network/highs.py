@@ -146,7 +146,7 @@ class _Stack:
         ends = np.maximum(size[:, self.grid.from_bus], size[:, self.grid.to_bus])
         scale = np.repeat(highest, self.width, axis=1)
         scale[:, : self.starts[1]] = np.hstack([size[:, column_bus], ends])
-        return _TIE * scale
+        return np.asarray(_TIE * scale)
 
     def _switch_circuits(self, circuits: Integers) -> None:
         running = np.where(circuits > 0, circuits, self.circuits)

@@ -28,9 +28,8 @@ _config: Any = numba.config
 
 def inlined(function: FunctionT) -> FunctionT:
     """For a function that only compiled code calls."""
-    return cast(
-        FunctionT, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
-    )
+    options: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True, **_OPTIONS}
+    return cast(FunctionT, numba.njit(**options)(function))
 
 
 class Compiled:

@@ -25,7 +25,7 @@ def indices(values: ArrayLike) -> Indices:
 
 def floats(values: Floats, *shape: int) -> Floats:
     """Compiled code checks no bounds and takes one memory layout, so both are settled here."""
-    return np.require(values, np.float64, "CWE").reshape(shape)
+    return np.require(values, np.float64, ["C", "W", "E"]).reshape(shape)
 
 
 class Scenarios(NamedTuple):
@@ -45,7 +45,7 @@ class Scenarios(NamedTuple):
             floats(batch.size_mw, count, columns),
             floats(batch.costs, len(batch.costs), count, columns),
             floats(batch.load_mw, count, buses),
-            np.require(batch.circuits, np.intp, "CWE").reshape(count, len(grid.circuits)),
+            np.require(batch.circuits, np.intp, ["C", "W", "E"]).reshape(count, len(grid.circuits)),
         )
 
 

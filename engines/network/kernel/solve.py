@@ -42,7 +42,7 @@ def audit(grid: Grid, batch: Batch, dispatch: Dispatch) -> Floats:
 
 def _answers(given: Scenarios, dispatch: Dispatch) -> Answers:
     return Answers(
-        np.require(dispatch.solved, np.bool_, "CWE").reshape(len(given.size_mw)),
+        np.require(dispatch.solved, np.bool_, ["C", "W", "E"]).reshape(len(given.size_mw)),
         floats(dispatch.column_mw, *given.size_mw.shape),
         floats(dispatch.price, *given.load_mw.shape),
         floats(dispatch.flow_mw, *given.circuits.shape),
