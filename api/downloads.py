@@ -1,13 +1,14 @@
-"""Tables as files to save."""
+"""Tables as files to save, and reports as pages."""
 
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from typing import IO, Any
 
-from fastapi.responses import StreamingResponse
+from fastapi.responses import HTMLResponse, StreamingResponse
 
 from engines.base.tables import Cell, Table
 from formats.export import csv_chunks, write_workbook
+from formats.report import CONTENT_SECURITY_POLICY
 
 CSV = "text/csv"
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -36,6 +37,12 @@ def workbook_response(
     write_workbook(tables, file, about)
     headers = {**attachment(f"{stem}.xlsx"), "Content-Length": str(file.seek(0, 2))}
     return StreamingResponse(_chunks(file), headers=headers, media_type=XLSX)
+
+
+def report_response(page: str) -> HTMLResponse:
+    policy = f"{CONTENT_SECURITY_POLICY}; frame-ancestors 'none'"
+    headers = {"Content-Security-Policy": policy, "X-Content-Type-Options": "nosniff"}
+    return HTMLResponse(page, headers=headers)
 
 
 def _chunks(file: IO[bytes]) -> Iterator[bytes]:

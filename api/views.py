@@ -29,7 +29,11 @@ class Run(RunRecord):
         if not record.status.is_final:
             links["cancel"] = f"{here}/cancel"
         if record.status is Status.SUCCEEDED:
-            links |= {"tables": f"{here}/tables", "workbook": f"{here}/result.xlsx"}
+            links |= {
+                "tables": f"{here}/tables",
+                "workbook": f"{here}/result.xlsx",
+                "report": f"{here}/report",
+            }
         return cls(**vars(record), links=links)
 
 

@@ -12,8 +12,9 @@ from engines.base.fields import suggest
 from engines.base.tables import Table
 from formats.export import csv_chunks, write_workbook
 from workers.outcomes import about
+from workers.reports import run_report
 
-_ENDINGS = (".json", ".xlsx", ".csv")
+_ENDINGS = (".html", ".json", ".xlsx", ".csv")
 
 
 def require_writable(path: Path) -> None:
@@ -49,6 +50,8 @@ def _is_folder(path: Path) -> bool:
 def _write(solved: Solved, ending: str, table_name: str | None, file: BinaryIO) -> None:
     if ending == ".json":
         file.write(solved.result_json.encode())
+    elif ending == ".html":
+        file.write(run_report(solved.outcome).encode())
     elif ending == ".xlsx":
         write_workbook(list(solved.outcome.tables().values()), file, about(solved.run))
     else:

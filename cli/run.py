@@ -42,7 +42,7 @@ def run(
     out: Annotated[
         Path | None,
         typer.Option(
-            help="Save the result: a .json, .xlsx or .csv file, or a folder of CSV files."
+            help="Save the result: an .html, .json, .xlsx or .csv file, or a folder of CSV files."
         ),
     ] = None,
     table: Annotated[

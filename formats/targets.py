@@ -34,7 +34,9 @@ def find_target(model: type[BaseModel], document: Any, field: str) -> Target:
     while True:
         name, rest = _split(rest)
         if name not in model.model_fields:
-            raise FileError(f"The input has no such field. {suggest(name, _paths(model), 'ones')}")
+            raise FileError(
+                f"The input has no such field. {suggest(name, fillable_paths(model), 'ones')}"
+            )
         location.append(name)
         annotation = model.model_fields[name].annotation
         document = document.get(name) if isinstance(document, dict) else None
@@ -50,7 +52,9 @@ def find_target(model: type[BaseModel], document: Any, field: str) -> Target:
             break
     kind = None if rest else _kind_of(annotation)
     if kind is None:
-        raise FileError(f"A file cannot fill this field. It can fill: {', '.join(_paths(model))}")
+        raise FileError(
+            f"A file cannot fill this field. It can fill: {', '.join(fillable_paths(model))}"
+        )
     return Target(tuple(location), kind, item_model_of(annotation))
 
 
@@ -97,21 +101,21 @@ def _kind_of(annotation: Any) -> Kind | None:
     return "series" if float in _item_types(annotation) else None
 
 
-def _paths(model: type[BaseModel]) -> list[str]:
+def fillable_paths(model: type[BaseModel]) -> list[str]:
     """What a file can fill, short of the series of single items."""
     paths = []
     for name, field in model.model_fields.items():
         if _kind_of(field.annotation):
             paths.append(name)
-        if inner := _model_of(field.annotation):
-            paths += [f"{name}/{path}" for path in _paths(inner)]
+        if _kind_of(field.annotation) == "system":
+            paths += [f"{name}/{path}" for path in fillable_paths(NodalSystem)]
     return paths
 
 
 def _in_full(model: type[BaseModel], field: str) -> str:
     """`loads` is short for `system/loads`."""
     first, _ = _split(field)
-    found = [path for path in _paths(model) if path.endswith(f"/{first}")]
+    found = [path for path in fillable_paths(model) if path.endswith(f"/{first}")]
     if first not in model.model_fields and len(found) == 1:
         return found[0].removesuffix(first) + field
     return field

@@ -10,7 +10,7 @@ from engines.base.documents import parse_json
 from engines.base.engine import AnyEngine
 from engines.base.pointers import Fault, InvalidInputError, pointer_to
 from formats.files import FileOptions
-from formats.targets import _paths as fillable_paths
+from formats.targets import fillable_paths as fillable_paths
 from formats.targets import find_target
 from workers.forms import RunForm
 

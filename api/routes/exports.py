@@ -1,15 +1,24 @@
-"""A run's result as tables."""
+"""A run's result as tables, and as a report."""
 
 from fastapi import APIRouter, Response
+from fastapi.responses import HTMLResponse
 
 from api.dependencies import Id, TheService, Workspace
-from api.downloads import CSV, XLSX, csv_response, documented_file, workbook_response
+from api.downloads import (
+    CSV,
+    XLSX,
+    csv_response,
+    documented_file,
+    report_response,
+    workbook_response,
+)
 from api.problems import documented
 from engines.base.fields import suggest
 from engines.base.tables import Column
 from store.errors import NotFoundError
 from store.records import Record
 from workers.outcomes import Outcome, about
+from workers.reports import run_report
 
 router = APIRouter(prefix="/v1/runs", tags=["runs"], responses=documented(409))
 
@@ -56,3 +65,9 @@ def get_workbook(run_id: Id, service: TheService, workspace: Workspace) -> Respo
     outcome = Outcome.load(service.database, workspace, run_id)
     tables = list(outcome.tables().values())
     return workbook_response(tables, about(outcome.run), f"{outcome.run.engine}-{run_id[:8]}")
+
+
+@router.get("/{id}/report", response_class=HTMLResponse)
+def get_report(run_id: Id, service: TheService, workspace: Workspace) -> Response:
+    """One self-contained page with charts, to read, print or forward."""
+    return report_response(run_report(Outcome.load(service.database, workspace, run_id)))

@@ -5,11 +5,19 @@ from typing import Annotated, Any, Self
 
 from fastapi import APIRouter, Query, Response
 from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import HTMLResponse
 
 from api import openapi
 from api.bodies import RawBody
 from api.dependencies import Id, IdempotencyKey, Prefer, TheService, Workspace
-from api.downloads import CSV, XLSX, csv_response, documented_file, workbook_response
+from api.downloads import (
+    CSV,
+    XLSX,
+    csv_response,
+    documented_file,
+    report_response,
+    workbook_response,
+)
 from api.paging import IdFilter, PageQuery
 from api.problems import documented
 from api.waiting import until_final
@@ -18,6 +26,7 @@ from store import studies
 from store.records import Record, Status, StudyRecord
 from workers.comparison import Comparison
 from workers.outcomes import about
+from workers.reports import study_report
 from workers.requests import EngineName, validate
 from workers.studies import StudyRequest, submit_study
 from workers.submit import idempotency_of
@@ -37,6 +46,7 @@ class Study(StudyRecord):
             "table": f"{here}/table",
             "csv": f"{here}/table.csv",
             "workbook": f"{here}/table.xlsx",
+            "report": f"{here}/report",
         }
         if not record.status.is_final:
             links["cancel"] = f"{here}/cancel"
@@ -131,6 +141,12 @@ def get_comparison_csv(study_id: Id, service: TheService, workspace: Workspace) 
 def get_comparison_workbook(study_id: Id, service: TheService, workspace: Workspace) -> Response:
     comparison = Comparison.load(service.database, workspace, study_id)
     return workbook_response([comparison.table()], about(comparison.study), f"study-{study_id[:8]}")
+
+
+@router.get("/{id}/report", response_class=HTMLResponse)
+def get_study_report(study_id: Id, service: TheService, workspace: Workspace) -> Response:
+    """Each headline figure against what was varied, on one self-contained page."""
+    return report_response(study_report(Comparison.load(service.database, workspace, study_id)))
 
 
 @router.post("/{id}/cancel", responses=documented(409))

@@ -45,9 +45,10 @@ def test_json_takes_a_bare_input_or_a_whole_request(run):
 
 
 def test_out_follows_the_ending(run):
-    for out in ("result.json", "result.xlsx", "main.csv", "tables"):
+    for out in ("result.json", "result.xlsx", "main.csv", "tables", "report.html"):
         assert run("pool", *FILES, "--out", out).exit_code == 0
     assert json.loads(Path("result.json").read_text())["engine"] == "pool"
+    assert "<svg" in Path("report.html").read_text(encoding="utf-8")
     assert len(openpyxl.load_workbook("result.xlsx").sheetnames) > 5
     assert Path("main.csv").read_bytes() == Path("tables/designs.csv").read_bytes()
     assert "[red]Gas" in Path("tables/generators.csv").read_text(encoding="utf-8")

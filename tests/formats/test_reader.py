@@ -6,6 +6,7 @@ from engines.base.pointers import InvalidInputError
 from engines.catalog import ENGINES
 from formats.files import FileOptions, Upload
 from formats.reader import Source, fill
+from formats.targets import fillable_paths
 from tests.support.files import FLEET, load
 
 
@@ -69,3 +70,8 @@ def test_files_that_do_not_fit_the_input_are_refused(given, files, advice):
     with pytest.raises(InvalidInputError) as caught:
         filled("pool", given, files)
     assert advice in str(caught.value)
+
+
+def test_only_lists_and_series_are_offered_for_files():
+    assert fillable_paths(ENGINES["bilateral"].input_model) == ["firms", "retailers"]
+    assert "system/loads" in fillable_paths(ENGINES["nodal"].input_model)

@@ -3,7 +3,7 @@ import io
 
 import openpyxl
 
-from tests.support.requests import post, quick_pool
+from tests.support.requests import WAIT, post, quick_pool
 
 
 def test_tables_and_workbook_hold_the_result_and_keep_names_as_text(client):
@@ -23,3 +23,14 @@ def test_tables_and_workbook_hold_the_result_and_keep_names_as_text(client):
     assert "f" not in {cell.data_type for cell in cells}
 
     assert client.get(f"{run['links']['tables']}/nothing.csv").status_code == 404
+
+
+def test_runs_and_studies_have_reports_that_may_load_nothing(client):
+    sweep = quick_pool(name="<b>Sweep</b>", vary={"/demand_mw/0": [50, 150]})
+    study = client.post("/v1/studies", json=sweep, headers=WAIT).json()
+    for made in (study, client.get(study["links"]["runs"]).json()["items"][0]):
+        report = client.get(made["links"]["report"])
+        assert report.headers["content-security-policy"].startswith("default-src 'none'")
+        assert "<svg" in report.text
+        assert "&lt;b&gt;Sweep" in report.text
+        assert "<b>Sweep" not in report.text
