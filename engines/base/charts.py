@@ -24,8 +24,9 @@ class Curve:
     label: str
     x: Values | Sequence[datetime]
     y: Values
-    # `steps` holds each y until the next x. `reference` is dashed and grey.
-    style: Literal["line", "steps", "points", "reference"] = "line"
+    # `steps` holds each y until the next x. `joined` is points on a line.
+    # `reference` is dashed and grey.
+    style: Literal["line", "steps", "joined", "points", "reference"] = "line"
     # Half the width of a 95% interval around each y.
     margin: Values | None = None
 

@@ -107,7 +107,7 @@ def _plot(axes: Axes, trace: _Trace, index: int) -> Key:
         # A value between two gaps has no line to show it.
         present = np.pad(~np.isnan(x + y), 1)
         dotted = present[1:-1] & ~present[:-2] & ~present[2:]
-        dotted |= style == "line" and (2 < len(x) <= _FEW or (len(x) == 2 and trace.margin.any()))
+        dotted |= len(x) <= _FEW and (style == "joined" or (style == "line" and trace.margin.any()))
         axes.plot(x[dotted], y[dotted], "o", color=colour, markersize=1.5 if dense else 3.5)
     return Key(label, colour, "line", dashes)
 

@@ -77,7 +77,7 @@ class Sweep:
                 x, y, margin = (
                     [each[at] for at in order] for each in (along.values, values, margins)
                 )
-                curves.append(Curve(label, x, y, "line" if len(x) > 2 else "points", margin))
+                curves.append(Curve(label, x, y, "joined" if len(x) > 2 else "points", margin))
             return CurveChart(axis.label, Axis(along.name), axis, curves, caption=caption)
         names = list(dict.fromkeys(self._names))
         groups = []

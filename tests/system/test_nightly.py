@@ -49,6 +49,8 @@ def test_upload_schedule_and_call_back(mode, tmp_path, monkeypatch):
         study = receiver.wait_for(4)[-1].event["data"]
         assert (study["datasets"], study["succeeded"]) == ({"demand_mw": "load@2"}, 3)
 
+        assert study["name"] == schedule["name"]
+
         # An upload is missed.
         fire_due(database, WorkerSettings(), lambda: None, now=due + timedelta(hours=26))
         assert receiver.wait_for(5)[-1].event["type"] == "firing.failed"

@@ -140,6 +140,7 @@ def _prepare(
 ) -> NewFiring:
     document = json.loads(schedules.request_json(database, workspace, schedule.id))
     try:
+        document["name"] = document.get("name") or schedule.name
         request = validate(StudyRequest if schedule.kind == "study" else RunRequest, document)
         request, obstacles = pin_datasets(database, workspace, schedule, request, firing.created_at)
         if obstacles:

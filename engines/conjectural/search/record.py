@@ -55,8 +55,8 @@ def search_warnings(result: Searched, last_step: str) -> Iterator[Notice]:
     if outside := result.best_profit_by_generation.count(None):
         yield Notice(
             code="late_first_fit",
-            message=f"No candidate fitted the bounds up to generation {outside}, so the best "
-            "profit is null there. Narrow or fixed bounds cause this.",
+            message="The search's record of its best profit has no figure up to generation "
+            f"{outside}, when no candidate fitted the bounds yet. The answer itself fits them.",
         )
 
 

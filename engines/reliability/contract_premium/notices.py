@@ -85,9 +85,10 @@ def _of_the_pilot(auctions: Sequence[Auction]) -> Iterator[tuple[str, str]]:
     if error > _NOTABLE_PILOT_ERROR * total > 0:
         yield (
             "pilot_error",
-            f"The generators' bids rest on a pilot sample, which leaves their premiums uncertain by "
-            f"up to {error:,.0f} ({error / total:.1%}, one standard error). Consumers' premiums and "
-            "costs move with them, and no interval here includes it. Raise `pilot_scenarios`.",
+            "The generators' bids rest on a pilot sample, which leaves their premiums uncertain "
+            f"by up to {error:,.0f} ({error / total:.1%}, one standard error). Consumers' "
+            "premiums and costs move with them, and no interval here includes it. "
+            "Raise `pilot_scenarios`.",
         )
 
 

@@ -7,6 +7,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from engines.base.fields import (
     InputModel,
     Name,
+    NonNegative,
     NonNegativeSeries,
     NonNegativeVarying,
     Number,
@@ -67,7 +68,7 @@ class PoolInput(TimelineInput):
     """The designs to settle. By default, all that the input has data for."""
     lolp: _Lolp = 0.0
     """The loss-of-load probability, or "computed" for each period from the outage table."""
-    voll: Number = 10_000.0
+    voll: NonNegative = 10_000.0
     """The value of lost load, per MWh."""
     reference_share: Share = 0.8
     """The share of the day's peak at which `demand_sharing` and `pool_hybrid` draw their line."""
