@@ -12,6 +12,7 @@ serve: $(VENV)/.runtime
 	$(BIN)/gridclear serve
 
 test: $(VENV)/.dev
+	$(BIN)/gridclear warm
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 lint: $(VENV)/.dev
