@@ -96,8 +96,11 @@ def end(connection: sa.Connection, run_id: str, ending: Ending) -> None:
     run = RunRecord.from_row(row)
     _announce(connection, row["workspace"], "run", run)
     if row["study_id"]:
-        figures = [vars(figure) for figure in ending.figures]
-        connection.execute(study_points.update().filter_by(run_id=run_id).values(figures=figures))
+        shown = {
+            "figures": [vars(figure) for figure in ending.figures],
+            "warnings": [notice.model_dump() for notice in ending.warnings],
+        }
+        connection.execute(study_points.update().filter_by(run_id=run_id).values(shown))
         count_points(connection, row["study_id"], ending.status, 1)
     totals.add(connection, row["workspace"], totals.of_run(run))
 

@@ -120,6 +120,7 @@ class PointRecord(Record):
     error: RunError | None
     varied: dict[str, Any]
     figures: list[Figure]
+    warnings: list[Notice]
 
     @classmethod
     def from_row(cls, row: Mapping[Any, Any]) -> Self:
@@ -158,7 +159,9 @@ class Ending:
 
     result: str | None = None
     error: RunError | None = None
+    # What a study's table shows of the result.
     figures: Sequence[Figure] = ()
+    warnings: Sequence[Notice] = ()
 
     @classmethod
     def failure(cls, code: ErrorCode, message: str) -> Self:

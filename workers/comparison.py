@@ -4,6 +4,8 @@ import json
 from collections.abc import Iterator
 from typing import Any, Self
 
+from pydantic import Field
+
 from engines.base.results import Notice
 from engines.base.tables import Cell, Column, Table
 from store import studies
@@ -37,6 +39,8 @@ class ComparisonRow(Record):
     figures: dict[str, float | None]
     """Empty unless the point has succeeded."""
     standard_errors: dict[str, float]
+    warnings: list[Notice] = Field(default_factory=list)
+    """The engine's, for this point."""
 
 
 class Comparison(Record):
@@ -67,6 +71,7 @@ class Comparison(Record):
                         include={"point", "run_id", "engine_version", "status", "error"}
                     ),
                     values=point.varied,
+                    warnings=point.warnings,
                     figures={f.name: f.value for f in point.figures},
                     standard_errors={
                         f.name: f.standard_error or 0 for f in point.figures if f.name in sampled
@@ -82,7 +87,9 @@ class Comparison(Record):
             columns.append(Column(figure.name, figure.unit))
             if figure.sampled:
                 columns.append(Column(f"{figure.name}_standard_error", figure.unit))
-        columns += map(Column, ("error_code", "error_message", "engine_version", "run_id"))
+        columns += map(
+            Column, ("error_code", "error_message", "warnings", "engine_version", "run_id")
+        )
         rows = lambda: (list(self._cells(row)) for row in self.rows)  # noqa: E731
         return Table("comparison", "Comparison", columns, rows, leading=True)
 
@@ -96,4 +103,5 @@ class Comparison(Record):
             if figure.sampled:
                 yield row.standard_errors.get(figure.name)
         yield from (row.error.code, row.error.message) if row.error else (None, None)
+        yield " ".join(dict.fromkeys(notice.code for notice in row.warnings))
         yield from (row.engine_version, row.run_id)

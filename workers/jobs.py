@@ -33,8 +33,9 @@ def solve_at_once(
 
 
 def _success(engine: AnyEngine, result: EngineResult, warnings: Sequence[Notice]) -> Ending:
-    result.warnings = [*warnings, *result.warnings]
-    return Ending(result.model_dump_json(), figures=engine.headline(result))
+    own = result.warnings
+    result.warnings = [*warnings, *own]
+    return Ending(result.model_dump_json(), figures=engine.headline(result), warnings=own)
 
 
 def _reporting_failure(work: Callable[[], ReportT]) -> ReportT | Ending:

@@ -1,6 +1,7 @@
 """A run or a study as a page for a person to read."""
 
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from engines.base.charts import Axis, Chart
@@ -9,7 +10,7 @@ from engines.base.tables import Column, Figure, Table
 from formats.report import Report, render
 from formats.report.sweep import Sweep
 from formats.report.text import capitalised, margin_of
-from store.records import Status
+from store.records import RunError, Status
 from workers.comparison import Comparison, FigureHeading
 from workers.outcomes import Outcome, about
 
@@ -114,16 +115,22 @@ def _shortfalls(comparison: Comparison, unfinished: int) -> list[Notice]:
     if unfinished:
         message = f"Points not yet finished: {unfinished:,}. The figures here are partial."
         notices.append(Notice(code="unfinished", message=message))
-    failures: dict[str, list[tuple[int, str]]] = {}
-    for row in comparison.rows:
-        if row.error:
-            failures.setdefault(row.error.code, []).append((row.point, row.error.message))
-    for code, failed in failures.items():
-        point, cause = failed[0]
-        listed = f"Points {first_few([at for at, _ in failed])} failed. Point {point}"
-        subject = listed if len(failed) > 1 else f"Point {point} failed"
-        notices.append(Notice(code=code, message=f"{subject}: {cause}"))
+    failures = [(row.point, row.error) for row in comparison.rows if row.error]
+    warnings = [(row.point, notice) for row in comparison.rows for notice in row.warnings]
+    notices += [*_by_code(failures, "failed"), *_by_code(warnings, "warned")]
     if len(comparison.figures) > _MOST_CHARTS:
         message = f"Only the first {_MOST_CHARTS} of {len(comparison.figures):,} figures are drawn."
         notices.append(Notice(code="charts_cut", message=message))
     return notices
+
+
+def _by_code(found: Sequence[tuple[int, RunError | Notice]], did: str) -> Iterator[Notice]:
+    """One notice for each code, with the points that it concerns and the first one's message."""
+    messages: dict[str, dict[int, str]] = {}
+    for point, each in found:
+        messages.setdefault(each.code, {}).setdefault(point, each.message)
+    for code, by_point in messages.items():
+        first = next(iter(by_point))
+        listed = f"Points {first_few(list(by_point))} {did}. Point {first}"
+        subject = listed if len(by_point) > 1 else f"Point {first} {did}"
+        yield Notice(code=code, message=f"{subject}: {by_point[first]}")

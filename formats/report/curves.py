@@ -1,5 +1,6 @@
 """Lines, steps and points against a number or time."""
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, tzinfo
@@ -49,7 +50,7 @@ def draw_curves(chart: CurveChart) -> Drawing:
     _steady(axes)
     axes.grid(axis="y")
     axes.set_xlabel(drawing.axis_title(chart.x_axis))
-    axes.set_ylabel(drawing.axis_title(chart.y_axis, 36 - len(chart.y_axis.unit)))
+    axes.set_ylabel(textwrap.fill(drawing.axis_title(chart.y_axis, 60), 38))
     drawing.graduate(axes.yaxis, room=200)
     if isinstance(start, datetime):
         _calendar(axes, start.tzinfo, wide)

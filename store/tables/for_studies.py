@@ -39,4 +39,5 @@ study_points = sa.Table(
     sa.Column("point", sa.Integer, nullable=False),
     sa.Column("varied", sa.JSON, nullable=False),
     sa.Column("figures", sa.JSON, nullable=False),
+    sa.Column("warnings", sa.JSON, nullable=False, server_default="[]"),
 )

@@ -130,3 +130,13 @@ def test_a_higher_strike_price_lowers_the_generators_premiums(client):
     premiums = [row["figures"]["supply_premium_total"] for row in rows]
     assert premiums == sorted(set(premiums), reverse=True)
     assert rows[0]["standard_errors"]
+
+
+def test_a_points_warnings_reach_the_table_and_the_report(client):
+    study, table = finished_study(client, quick_pool(vary={"/demand_mw/0": [150, 250]}))
+    assert [[w["code"] for w in row["warnings"]] for row in table["rows"]] == [
+        [],
+        ["unserved_demand"],
+    ]
+    assert "unserved_demand" in client.get(study["links"]["csv"]).text
+    assert "Point 2 warned: Demand exceeds capacity" in client.get(study["links"]["report"]).text
