@@ -26,7 +26,8 @@ def own_database(server_url=POSTGRES_URL):
         with psycopg.connect(server_url, autocommit=True, connect_timeout=3) as admin:
             admin.execute(f"CREATE DATABASE {name}")
     except psycopg.Error as error:
-        unavailable(f"No PostgreSQL to make a database on (set TEST_POSTGRES_URL): {error}")
+        cause = str(error).partition("\n")[0]
+        unavailable(f"No PostgreSQL to make a database on (set TEST_POSTGRES_URL): {cause}")
     try:
         yield sa.make_url(server_url).set(database=name).render_as_string(hide_password=False)
     finally:

@@ -4,7 +4,7 @@ from tests.support.deployment import deployed
 from tests.support.requests import WAIT, example, post, result_of, short_search
 
 STUDIES = (
-    example("contract_premium", "ieej_west_10", scenarios=600, pilot_scenarios=300),
+    example("contract_premium", "ieej_west_10"),
     short_search(),
 )
 

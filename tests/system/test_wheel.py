@@ -1,36 +1,39 @@
+"""The README's pip commands, which build the wheel, install it and run its demo."""
+
+import shutil
 import subprocess
-import sys
-from pathlib import Path
+import sysconfig
 
 from tests.support.deployment import clean_environment
+from tests.support.pages import ROOT, blocks
 
-ROOT = Path(__file__).parents[2]
+# Nothing is downloaded: dependencies come from this environment, though not the checkout's code.
+OFFLINE = {
+    "PYTHONPATH": sysconfig.get_path("purelib"),
+    "PIP_NO_INDEX": "1",
+    "PIP_NO_DEPS": "1",
+    "PIP_IGNORE_INSTALLED": "1",
+    # pip reads this one the other way round.
+    "PIP_NO_BUILD_ISOLATION": "0",
+}
 
-# The unpacked wheel goes first on the path; what it lacks cannot come from the checkout.
-DEMO = """
-import sys
-sys.path.insert(0, sys.argv[1])
-import cli.main, engines, migrations
-assert all(m.__file__.startswith(sys.argv[1]) for m in (cli.main, engines, migrations))
-cli.main.app(["demo"])
-"""
 
-
-def test_the_wheel_runs_the_demo_in_an_empty_folder(tmp_path):
-    build = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "-d", tmp_path]
-    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
-    (wheel,) = tmp_path.glob("*.whl")
-    subprocess.run([sys.executable, "-m", "zipfile", "-e", wheel, tmp_path / "site"], check=True)
-    empty = tmp_path / "empty"
+def test_an_install_runs_the_demo_in_an_empty_folder_with_the_source_gone(tmp_path):
+    source, empty = tmp_path / "source", tmp_path / "empty"
+    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "__pycache__", "tests"))
     empty.mkdir()
+    environment = clean_environment(GRIDCLEAR_DATABASE_URL=f"sqlite:///{empty}/real.db", **OFFLINE)
+    install, run_demo = blocks("README.md")[2].splitlines()
 
+    subprocess.run(install, shell=True, cwd=source, env=environment, check=True)
+    for folder in source.glob("[!.]*/"):
+        if folder.is_dir():
+            shutil.rmtree(folder)
+    program, *arguments = run_demo.split()
     demo = subprocess.run(
-        [sys.executable, "-c", DEMO, tmp_path / "site"],
-        cwd=empty,
-        env=clean_environment(GRIDCLEAR_DATABASE_URL=f"sqlite:///{empty}/real.db"),
-        capture_output=True,
-        text=True,
+        [source / program, *arguments], cwd=empty, env=environment, capture_output=True, text=True
     )
+
     assert (demo.returncode, demo.stderr) == (0, "")
     assert demo.stdout.count("Checks passed") == 3
     assert "contract_premium: 100%" in demo.stdout
