@@ -10,6 +10,7 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from api.access import READING, Gate
 from api.settings import ApiSettings
 from store.errors import NotFoundError
+from store.records import ID_PATTERN
 from workers.service import Service
 
 
@@ -45,7 +46,7 @@ async def _workspace(
 
 
 async def _id(id: Annotated[str, Path()]) -> str:
-    if not re.fullmatch(r"[0-9a-f-]{36}", id):
+    if not re.fullmatch(ID_PATTERN, id):
         raise NotFoundError("There is nothing with this id")
     return id
 

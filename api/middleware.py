@@ -12,11 +12,12 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from api.access import SESSION_COOKIE
 from api.console.errors import response_to
 from api.problems import as_problem
+from store.records import ID_PATTERN
 
 log = structlog.get_logger(__name__)
 
 _REQUEST_ID = re.compile(r"[\w.:-]{1,64}", re.ASCII)
-_SUBJECT = re.compile(r"(?:/v1)?/(runs|studies|schedules)/([0-9a-f-]{36})")
+_SUBJECT = re.compile(f"(?:/v1)?/(runs|studies|schedules)/({ID_PATTERN})")
 _ID_NAMES = {"runs": "run_id", "studies": "study_id", "schedules": "schedule_id"}
 # Probes come every few seconds, and are worth a line only when they fail.
 _PROBES = ("/healthz", "/readyz", "/metrics")

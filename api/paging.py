@@ -5,8 +5,9 @@ from typing import Annotated
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from store.paging import Cursor
+from store.records import ID_PATTERN
 
-IdFilter = Annotated[str, Field(pattern=r"^[0-9a-f-]{36}$")]
+IdFilter = Annotated[str, Field(pattern=f"^{ID_PATTERN}$")]
 
 
 def _readable(cursor: str) -> str:

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from types import UnionType
-from typing import Annotated, Any, Literal, Union, get_args, get_origin
+from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
 from engines.base.fields import Location, suggest
 from engines.network.nodal.schema import NodalSystem
+from formats.annotations import alternatives
 from formats.files import FileError
 
 Kind = Literal["series", "table", "system"]
@@ -71,25 +71,16 @@ def item_model_of(annotation: Any) -> type[BaseModel] | None:
     return next(filter(None, map(_model_of, _item_types(annotation))), None)
 
 
-def _choices(annotation: Any) -> Iterator[Any]:
-    origin = get_origin(annotation)
-    if origin is Annotated:
-        yield from _choices(get_args(annotation)[0])
-    elif origin in (Union, UnionType):
-        for member in get_args(annotation):
-            yield from _choices(member)
-    else:
-        yield annotation
-
-
 def _item_types(annotation: Any) -> Iterator[Any]:
-    for choice in _choices(annotation):
+    for choice in alternatives(annotation):
         if get_origin(choice) is list:
-            yield from _choices(get_args(choice)[0])
+            yield from alternatives(get_args(choice)[0])
 
 
 def _model_of(annotation: Any) -> type[BaseModel] | None:
-    models = (c for c in _choices(annotation) if isinstance(c, type) and issubclass(c, BaseModel))
+    models = (
+        c for c in alternatives(annotation) if isinstance(c, type) and issubclass(c, BaseModel)
+    )
     return next(models, None)
 
 

@@ -14,6 +14,8 @@ from engines.base.tables import Figure
 
 ErrorCode = Literal["infeasible", "time_limit", "check_failed", "worker_lost", "internal"]
 
+ID_PATTERN = "[0-9a-f-]{36}"
+
 
 def new_id() -> str:
     return str(uuid.uuid4())

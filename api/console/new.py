@@ -15,13 +15,10 @@ from api.console.session import Workspace
 from api.dependencies import TheService
 from api.forms import FormParts
 from api.problems import as_problem
-from api.routes.engines import get_example, get_example_study
-from engines.base.engine import AnyEngine
-from engines.base.fields import suggest
+from api.routes.engines import engine_named, get_example, get_example_study
 from engines.base.pointers import InvalidInputError
-from engines.catalog import ENGINES
 from formats.files import FileOptions
-from store.errors import NotFoundError, StoreUnavailableError
+from store.errors import StoreUnavailableError
 from workers.datasets import gather
 from workers.limits import QueueFullError
 from workers.requests import validate
@@ -69,7 +66,7 @@ def start(
     service: TheService,
     workspace: Workspace,
 ) -> Response:
-    draft = Draft.posted(_engine(engine), parts, body)
+    draft = Draft.posted(engine_named(engine), parts, body)
     token = draft.typed.get("token") or secrets.token_hex(16)
     if draft.typed.keys() & {"example", "study"}:
         draft = _starting_point(engine, draft.typed.get("example", ""), draft.typed.get("study"))
@@ -105,19 +102,13 @@ def _submit(service: Service, workspace: str, draft: Draft, token: str) -> str:
     return f"/runs/{submitted.run.id}"
 
 
-def _engine(name: str) -> AnyEngine:
-    if name not in ENGINES:
-        raise NotFoundError(f"No such engine. {suggest(name, ENGINES, 'engines')}")
-    return ENGINES[name]
-
-
 def _starting_point(engine: str, example: str, study: str | None) -> Draft:
     request: dict[str, Any] = {"input": {}}
     if study is not None:
         request = get_example_study(engine, study) if study else {**request, "vary": {}}
     elif example:
         request = get_example(engine, example)
-    return Draft.of_request(_engine(engine), request)
+    return Draft.of_request(engine_named(engine), request)
 
 
 def _form(

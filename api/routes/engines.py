@@ -51,19 +51,19 @@ def list_engines() -> EngineList:
 @router.get("/{name}")
 def get_engine(name: str) -> EngineDetail:
     """An engine with the JSON schemas of its input and result."""
-    return _detail(_engine(name).name)
+    return _detail(engine_named(name).name)
 
 
 @router.get("/{name}/examples/{example}")
 def get_example(name: str, example: str) -> dict[str, Any]:
     """A request that can be posted to /v1/runs unchanged."""
-    return _request(name, _engine(name).examples, example)
+    return _request(name, engine_named(name).examples, example)
 
 
 @router.get("/{name}/studies/{example}")
 def get_example_study(name: str, example: str) -> dict[str, Any]:
     """A request that can be posted to /v1/studies unchanged."""
-    return _request(name, _engine(name).studies, example)
+    return _request(name, engine_named(name).studies, example)
 
 
 def _request(engine: str, examples: Mapping[str, Example], name: str) -> dict[str, Any]:
@@ -72,7 +72,7 @@ def _request(engine: str, examples: Mapping[str, Example], name: str) -> dict[st
     return examples[name].request(engine)
 
 
-def _engine(name: str) -> AnyEngine:
+def engine_named(name: str) -> AnyEngine:
     if name not in ENGINES:
         raise NotFoundError(f"No such engine. {suggest(name, ENGINES, 'engines')}")
     return ENGINES[name]

@@ -136,8 +136,6 @@ def whole(low: int, high: int) -> Any:
     return Field(strict=True, ge=low, le=high), BeforeValidator(_whole)
 
 
-Flag = Annotated[bool, Field(strict=True)]
-
 # Seeds stay within 2^53 so that they survive a JavaScript client.
 Seed = Annotated[int, *whole(0, 2**53 - 1)]
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from types import UnionType
-from typing import Annotated, Any, Union, get_args, get_origin
+from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel
 
+from formats.annotations import alternatives
 from formats.files import FileError
 from formats.headers import Header, split_header
 
@@ -122,25 +122,17 @@ def _synonyms(slot: Slot) -> list[str]:
     return _SYNONYMS[slot.field].split(", ") if slot.field in _SYNONYMS else []
 
 
-def _alternatives(annotation: Any) -> list[Any]:
-    if get_origin(annotation) is Annotated:
-        return _alternatives(get_args(annotation)[0])
-    if get_origin(annotation) in (Union, UnionType):
-        return [kind for member in get_args(annotation) for kind in _alternatives(member)]
-    return [annotation]
-
-
 def _scalars(model: type[BaseModel], parent: str) -> Iterator[Slot]:
     for name, info in model.model_fields.items():
-        kinds = _alternatives(info.annotation)
+        kinds = alternatives(info.annotation)
         if kind := next((kind for kind in (str, float, int) if kind in kinds), None):
             yield Slot(parent, name, kind, info.is_required())
 
 
 def _nested_model(annotation: Any) -> tuple[type[BaseModel] | None, bool]:
-    for kind in _alternatives(annotation):
+    for kind in alternatives(annotation):
         is_list = get_origin(kind) is list
-        inner = _alternatives(get_args(kind)[0])[0] if is_list else kind
+        inner = alternatives(get_args(kind)[0])[0] if is_list else kind
         if isinstance(inner, type) and issubclass(inner, BaseModel):
             return inner, is_list
     return None, False

@@ -7,6 +7,7 @@ import numpy as np
 
 from engines.base.errors import CheckFailedError, InfeasibleError
 from engines.base.fields import ROUNDING, Floats
+from engines.base.results import first_few
 from engines.network.grid import Flags, Grid, Integers
 from engines.network.nodal.limits import Limits
 from engines.network.nodal.program import Program, Simplex, Solution, uncertified
@@ -73,9 +74,8 @@ class Island:
     @property
     def name(self) -> str:
         buses = sorted(self.grid.buses)
-        more = f" and {len(buses) - _MOST_NAMED:,} more" if len(buses) > _MOST_NAMED else ""
-        named = ", ".join(map(repr, buses[:_MOST_NAMED]))
-        return f"the island of bus{'es' * (len(buses) > 1)} {named}{more}"
+        named = first_few([repr(bus) for bus in buses], _MOST_NAMED)
+        return f"the island of bus{'es' * (len(buses) > 1)} {named}"
 
     def _fixed_flows(self) -> Floats:
         if not len(self.grid.circuits):

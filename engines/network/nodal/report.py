@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engines.base.fields import ROUNDING
-from engines.base.results import Check, Notice
+from engines.base.results import Check, Notice, first_few
 from engines.network.grid import Grid
 from engines.network.nodal.outages import splitting_lines
 from engines.network.nodal.outcome import Outcome, Series, Totals
@@ -157,5 +157,5 @@ def _notices(
     }
     for code, (message, subjects) in findings.items():
         if found := sorted(subjects):
-            more = f" and {len(found) - 10:,} more" if len(found) > 10 else ""
-            yield Notice(code=code, message=message.format(", ".join(map(repr, found[:10])) + more))
+            named = first_few([repr(subject) for subject in found], 10)
+            yield Notice(code=code, message=message.format(named))
