@@ -23,9 +23,23 @@ from workers import jobs
 
 STORES = Path(__file__).parent.parent / "data/stores"
 _SMALLER = {
+    "adequacy": {"scenarios": 200},
     "contract_premium": {"scenarios": 20, "pilot_scenarios": 20},
     "pool": {"detail": "summary", "designs": ["pool"]},
 }
+_ALSO_KEPT = {"adequacy": "ieej_west_10", "nodal": "congested_mesh"}
+
+
+def _small_requests():
+    """Each engine's smallest example, and those whose results have another shape."""
+    for name, engine in ENGINES.items():
+        smallest = min(engine.examples, key=lambda e: len(str(engine.examples[e].input)))
+        for kept in dict.fromkeys([smallest, _ALSO_KEPT.get(name, smallest)]):
+            yield example(name, kept, **_SMALLER.get(name, {})) | {"description": None}
+    # Bids above the default price cap, which a stored input has written out.
+    dear = example("contract_premium", "four_buses", scenarios=20, pilot_scenarios=20)
+    dear["input"]["generators"][0]["bidding"]["base_price"] = 15_000
+    yield dear | {"description": None}
 
 
 def _populate(database):
@@ -36,22 +50,26 @@ def _populate(database):
         with serving(database) as client:
             client.headers.update(bearer(key))
             made = one_of_everything(client, receiver.url)
-            for name, engine in ENGINES.items():
-                smallest = min(engine.examples, key=lambda e: len(str(engine.examples[e].input)))
-                request = example(name, smallest, **_SMALLER.get(name, {})) | {"description": None}
+            for request in _small_requests():
                 post(client, request, WAIT).raise_for_status()
             eventually(lambda: not client.get("/v1/deliveries?status=pending").json()["items"])
             paths = [f"/v1/{collection}/{name}" for collection, name in made.items()]
             paths += [f"{paths[1]}/table", f"{paths[3]}/firings", f"{paths[3]}/request"]
             paths += [run["links"]["self"] for run in client.get("/v1/runs").json()["items"]]
             answers = {path: client.get(path).raise_for_status().json() for path in paths}
-    return {"key": key, "answers": answers, "unfinished": _half_computed(database)}
+    unfinished = _half_computed(database)
+    queued = [_queued(database, request) for request in _small_requests()]
+    return {"key": key, "answers": answers, "unfinished": unfinished, "queued": queued}
+
+
+def _queued(database, request):
+    engine = ENGINES[request["engine"]]
+    given = engine.input_model.model_validate(request["input"]).model_dump(mode="json")
+    return queued_run(database, engine.name, given, engine_version=engine.version)
 
 
 def _half_computed(database):
-    engine = ENGINES["bilateral"]
-    given = engine.input_model.model_validate(short_search()["input"]).model_dump(mode="json")
-    run_id = queued_run(database, engine.name, given, engine_version=engine.version)
+    engine, run_id = ENGINES["bilateral"], _queued(database, short_search())
     versions = {engine.name: engine.version}
     for _ in range(2):
         held = queue.claim(database, versions, 60)

@@ -44,6 +44,7 @@ def test_a_stored_release_opens_whole(revision, database_url, monkeypatch):
     stem = STORES / f"{revision}-{database_url.partition(':')[0]}"
     documents = restore(stem.with_suffix(".sql").read_text(encoding="utf-8"), database_url)
     recorded = json.loads(stem.with_suffix(".json").read_text())
+    unfinished = [recorded["unfinished"], *recorded.get("queued", ())]
     database = Database(database_url)
     schema.migrate(database)
 
@@ -55,7 +56,7 @@ def test_a_stored_release_opens_whole(revision, database_url, monkeypatch):
         for run_id, given, result in documents:
             run = client.get(f"/v1/runs/{run_id}", headers=WAIT).json()
             assert run["status"] == "succeeded"
-            assert (result is None) == (run_id == recorded["unfinished"])
+            assert (result is None) == (run_id in unfinished)
             fetched = {
                 name: client.get(link).raise_for_status() for name, link in run["links"].items()
             }
