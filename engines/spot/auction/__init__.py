@@ -10,7 +10,7 @@ from engines.spot.auction.tables import headline, tables
 
 ENGINE = Engine(
     name="auction",
-    version=1,
+    version=2,
     summary="Clear a power exchange from linear and block bids, on one side or both",
     package=__name__,
     input_model=AuctionInput,

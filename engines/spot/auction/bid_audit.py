@@ -1,4 +1,6 @@
-"""One bidder's bid, read straight from the input for the checks. It shares no solver code."""
+"""Bids read straight from the input for the checks. It shares no solver code."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -12,18 +14,35 @@ _PLAY = 1e-8
 
 
 class AuditedBid:
-    """`sign` is 1 for a supplier and −1 for a buyer. Rows are blocks, and columns periods."""
+    """One bidder's bid, or those of several with equally many blocks.
 
-    def __init__(self, given: AuctionInput, bidder: AuctionBidder, sign: int, periods: int) -> None:
-        self.sign, self.min_mw = sign, bidder.min_mw
-        self.max_mw = FAR if bidder.max_mw is None else bidder.max_mw
-        self.slope = by_period([bidder.slope or 0.0], periods)
-        if bidder.blocks:
-            self.price = by_period([block.price for block in bidder.blocks], periods)
-            self.mw = by_period([block.mw for block in bidder.blocks], periods)
+    `sign` is 1 for suppliers and −1 for buyers. The axes are blocks, bidders if several, periods.
+    """
+
+    def __init__(
+        self,
+        given: AuctionInput,
+        bidder: AuctionBidder | Sequence[AuctionBidder],
+        sign: int,
+        periods: int,
+    ) -> None:
+        group = [bidder] if isinstance(bidder, AuctionBidder) else bidder
+        shape = () if isinstance(bidder, AuctionBidder) else (len(group),)
+
+        def table(values: Sequence[float | list[float]]) -> Floats:
+            return by_period(values, periods).reshape(-1, *shape, periods)
+
+        self.sign, self.min_mw = sign, table([each.min_mw for each in group])[0]
+        self.max_mw = table([FAR if each.max_mw is None else each.max_mw for each in group])[0]
+        self.slope = table([each.slope or 0.0 for each in group])
+        if group[0].blocks:
+            ranks = zip(*(each.blocks or [] for each in group), strict=True)
+            blocks = [block for rank in ranks for block in rank]
+            self.price = table([block.price for block in blocks])
+            self.mw = table([block.mw for block in blocks])
         else:
-            self.price = by_period([bidder.intercept], periods)
-            self.mw = np.full((1, periods), self.max_mw if given.limits == "enforce" else FAR)
+            self.price = table([each.intercept for each in group])
+            self.mw = np.where(given.limits == "enforce", self.max_mw[None], FAR)
 
     def willing_mw(self, price: Floats) -> tuple[Floats, Floats]:
         """The least and the most that it would trade at this price."""
@@ -47,7 +66,7 @@ class AuditedBid:
         """The area under its best `quantity_mw`, with the bid cut off at a floor or cap."""
         order = np.argsort(self.sign * self.price, axis=0)
         price, mw = (np.take_along_axis(each, order, axis=0) for each in (self.price, self.mw))
-        before_mw = np.vstack([np.zeros_like(quantity_mw), mw[:-1].cumsum(axis=0)])
+        before_mw = np.concatenate([np.zeros_like(mw[:1]), mw[:-1].cumsum(axis=0)])
         taken_mw = np.clip(quantity_mw - before_mw, 0, mw)
         rise = self.slope * taken_mw
         mean_price = price + self.sign * rise / 2

@@ -31,7 +31,7 @@ def _crossing(given: AuctionInput, result: AuctionResult) -> CurveChart:
     wanted_mw = np.add(result.volume_mw, result.unserved_mw)
     peak = int(wanted_mw.argmax())
     price, volume_mw = result.price[peak], result.volume_mw[peak]
-    crossing = Crossing.of(given, peak, price, float(wanted_mw[peak]))
+    crossing = Crossing.of(given, peak, price, float(wanted_mw[peak]), result)
     marks = []
     if price is not None:
         marks.append(Mark(f"{readable(volume_mw)} MW at {readable(price)}/MWh", volume_mw, price))
@@ -59,7 +59,7 @@ def _caption(result: AuctionResult, period: int, crossing: Crossing) -> str:
         (f"Supply falls {readable(short_mw)} MW short of the fixed demand.", short_mw),
         (f"Demand is net of {readable(local_mw)} MW of local generation.", local_mw),
         (f"Bidders left out for breaking a limit: {crossing.dropped:,}.", crossing.dropped),
-        (f"Suppliers held at their minimum at any price: {crossing.held:,}.", crossing.held),
+        (f"Bidders held at their minimum at any price: {crossing.held:,}.", crossing.held),
     ]
     return " ".join(sentence for sentence, applies in sentences if applies)
 

@@ -1,14 +1,15 @@
 """An auction's result held against its input, bidder by bidder and with no search."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from engines.base.fields import Floats
 from engines.base.results import Check
-from engines.spot.auction.bid_audit import FAR, AuditedBid
-from engines.spot.auction.schema import AuctionBidderResult, AuctionInput, AuctionResult
+from engines.spot.auction.bid_audit import FAR
+from engines.spot.auction.schema import AuctionInput, AuctionResult
+from engines.spot.auction.traders import Traders, in_groups
 
 
 def check(given: AuctionInput, result: AuctionResult) -> list[Check]:
@@ -33,18 +34,6 @@ def _figures(*values: float | None) -> Floats:
     return np.array(values, float)
 
 
-class _Trader:
-    """A bid beside what became of it."""
-
-    def __init__(
-        self, bid: AuditedBid, result: AuctionBidderResult, money: Sequence[float | None] | None
-    ) -> None:
-        self.bid, self.result, self.money = bid, result, np.array(money, float)
-        self.mw, status = np.array(result.quantity_mw), np.array(result.status, object)
-        self.dropped, self.held = status == "dropped", status == "held"
-        self.free = ~(self.dropped | self.held)
-
-
 class _Audit:
     def __init__(self, given: AuctionInput, result: AuctionResult) -> None:
         self.given, self.result, self.hours = given, result, given.period_hours
@@ -65,23 +54,18 @@ class _Audit:
         yield from self._totals()
         if self.given.detail == "summary":
             return
-        given, result, periods = self.given, self.result, len(self.price)
-        sellers = [
-            _Trader(AuditedBid(given, bidder, 1, periods), traded, traded.revenue_by_period)
-            for bidder, traded in zip(given.suppliers, result.suppliers, strict=True)
-        ]
-        buyers = [
-            _Trader(AuditedBid(given, bidder, -1, periods), traded, traded.payment_by_period)
-            for bidder, traded in zip(given.buyers or [], result.buyers, strict=True)
-        ]
-        sold_mw, bought_mw = (sum(each.mw for each in side) for side in (sellers, buyers))
+        sellers = in_groups(self.given, self.given.suppliers, self.result.suppliers, 1)
+        buyers = in_groups(self.given, self.given.buyers or [], self.result.buyers, -1)
+        sold_mw, bought_mw = (
+            sum(group.mw.sum(axis=0) for group in side) for side in (sellers, buyers)
+        )
         yield Check.of("energy_balance", sold_mw - self.volume_mw, self.size_mw)
         yield Check.of("energy_balance", bought_mw + self.served_mw - self.volume_mw, self.size_mw)
         yield from self._equilibrium(sellers, buyers)
-        stated = [each.revenue for each in result.suppliers] + [b.payment for b in result.buyers]
-        for trader, total in zip([*sellers, *buyers], _figures(*stated), strict=True):
+        yield self._shortage(sellers)
+        for trader in (*sellers, *buyers):
             yield from self._limits(trader)
-            yield from self._payments(trader, total)
+            yield from self._payments(trader)
 
     def _prices(self) -> Iterator[Check]:
         price, (lowest, highest) = self.price, self.range
@@ -121,7 +105,7 @@ class _Audit:
             due = self.hours * np.nansum(self.price * self.volume_mw) + make_whole
             yield Check.of("payment_rule", np.nan_to_num(revenue - due), turnover)
 
-    def _equilibrium(self, sellers: list[_Trader], buyers: list[_Trader]) -> Iterator[Check]:
+    def _equilibrium(self, sellers: list[Traders], buyers: list[Traders]) -> Iterator[Check]:
         lowest = np.where(np.isnan(self.price), np.where(self.short, FAR, -FAR), self.price)
         highest = np.nan_to_num(self.range[1], nan=FAR)
         # With no trade, any trade that was missed shows between the best bids of the two sides.
@@ -138,20 +122,35 @@ class _Audit:
                 miss_mw = (trader.mw - np.clip(trader.mw, owed, most)) * active
                 yield Check.of("bids_respected", miss_mw, self.size_mw)
             sure_mw = np.where(trader.bid.slope[0] > 0, least, most)
-            most_mw[sign] = most_mw[sign] + np.where(trader.free, sure_mw, trader.mw)
+            most_mw[sign] = most_mw[sign] + np.where(trader.free, sure_mw, trader.mw).sum(axis=0)
             least, most = trader.bid.willing_mw(lower - 1e-6 * trader.bid.sloping_size())
-            pinned |= active & ((trader.mw > most) if sign > 0 else (trader.mw < least))
+            would_move = (trader.mw > most) if sign > 0 else (trader.mw < least)
+            pinned |= (active & would_move).any(axis=0)
         yield _never("lowest_price", ~pinned)
         missed_mw = np.maximum(np.minimum(most_mw[1], most_mw[-1]) - self.volume_mw, 0)
         yield Check.of("greatest_volume", missed_mw, self.size_mw)
 
-    def _best_price(self, side: list[_Trader]) -> Floats:
+    def _best_price(self, side: list[Traders]) -> Floats:
         best = np.full(len(self.price), FAR)
         for trader in side:
-            best = np.minimum(best, np.where(trader.free, trader.bid.best_price(), FAR))
+            best = np.minimum(best, np.where(trader.free, trader.bid.best_price(), FAR).min(axis=0))
         return best
 
-    def _limits(self, trader: _Trader) -> Iterator[Check]:
+    def _shortage(self, sellers: list[Traders]) -> Check:
+        """No dropped supplier's minimum fits into a short period beside those of the others."""
+        unproven = any(notice.code == "shortage_not_proven" for notice in self.result.warnings)
+        play_mw = 1e-7 * self.size_mw
+        avoidable = (self.unserved_mw > play_mw) & (self.given.limits == "enforce" and not unproven)
+        room_mw = self.demand_mw - self.local_mw - play_mw
+        smallest_mw = np.full(len(room_mw), FAR)
+        for trader in sellers:
+            bid = trader.bid
+            room_mw -= (bid.min_mw * (trader.mw > 0)).sum(axis=0)
+            idle = trader.dropped & (bid.best_price() < self.cap) & (bid.min_mw > play_mw)
+            smallest_mw = np.minimum(smallest_mw, np.where(idle, bid.min_mw, FAR).min(axis=0))
+        return _never("no_idle_supplier", avoidable & (smallest_mw <= room_mw))
+
+    def _limits(self, trader: Traders) -> Iterator[Check]:
         bid, mw = trader.bid, trader.mw
         allowed_mw = np.clip(mw, 0, bid.mw.sum(axis=0))
         if self.given.limits != "ignore":
@@ -159,20 +158,20 @@ class _Audit:
         miss_mw = np.minimum(np.abs(mw), np.abs(mw - allowed_mw))
         miss_mw = np.select([trader.dropped, trader.held], [mw, mw - bid.min_mw], miss_mw)
         yield Check.of("limits", miss_mw, self.size_mw)
-        energy_mwh = trader.result.energy_mwh
-        yield Check.of("energy_balance", self.hours * mw.sum() - energy_mwh, energy_mwh)
+        energy_mwh = trader.energy_mwh
+        yield Check.of("energy_balance", self.hours * mw.sum(axis=1) - energy_mwh, energy_mwh)
 
-    def _payments(self, trader: _Trader, total: float) -> Iterator[Check]:
+    def _payments(self, trader: Traders) -> Iterator[Check]:
         bid, given = trader.bid, self.given
         worth = bid.worth(trader.mw)
         if given.pricing == "uniform":
             due = np.where(trader.mw > 0, trader.mw * self.price, 0)
-            due = np.where(trader.held, np.fmax(due, worth), due)
+            due = np.where(trader.held, bid.sign * np.fmax(bid.sign * due, bid.sign * worth), due)
         else:
             due = bid.worth(trader.mw, given.price_floor if bid.sign > 0 else given.price_cap)
         dearest = np.abs(bid.price).max(axis=0) + bid.slope[0] * trader.mw
         scale = self.hours * (np.abs(np.nan_to_num(due)) + dearest * trader.mw)
         yield _same("payment_rule", trader.money, self.hours * due, scale)
-        surplus = bid.sign * (trader.money - self.hours * worth).sum()
-        stated = _figures(total, trader.result.surplus)
-        yield _same("money_balance", stated, _figures(trader.money.sum(), surplus), scale.sum())
+        surplus = bid.sign * (trader.money - self.hours * worth).sum(axis=1)
+        yield _same("money_balance", trader.total, trader.money.sum(axis=1), scale.sum(axis=1))
+        yield _same("money_balance", trader.surplus, surplus, scale.sum(axis=1))

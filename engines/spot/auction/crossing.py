@@ -1,6 +1,7 @@
 """One period's supply and demand as lines to draw, from the bids that stood when it cleared."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from operator import attrgetter
 from typing import Self
 
 import numpy as np
@@ -8,11 +9,15 @@ import numpy as np
 from engines.base.fields import Floats
 from engines.spot.auction.clearing import Market
 from engines.spot.auction.curves import UNLIMITED_MW, Curve
-from engines.spot.auction.limits import Rounds
-from engines.spot.auction.schema import AuctionInput
+from engines.spot.auction.limits import Outcome, Rounds
+from engines.spot.auction.schema import AuctionBidderResult, AuctionInput, AuctionResult
+from engines.spot.auction.standing import Standing
 
 # The MW and the price of each corner.
 Line = tuple[Floats, Floats]
+
+# More corners of sloping bids than this cannot be told apart in a picture.
+_MOST_CORNERS = 2_000
 
 
 @dataclass(frozen=True)
@@ -23,11 +28,16 @@ class Crossing:
     held: int
 
     @classmethod
-    def of(cls, given: AuctionInput, period: int, price: float | None, wanted_mw: float) -> Self:
-        # Cleared again, because a summary does not say who was dropped or held.
-        rounds = Rounds(Market.of(given).during(np.array([period])), given.limits)
-        outcome = rounds.run()
-        market = _standing(rounds)
+    def of(
+        cls,
+        given: AuctionInput,
+        period: int,
+        price: float | None,
+        wanted_mw: float,
+        result: AuctionResult | None = None,
+    ) -> Self:
+        standing = _standing(given, period, result)
+        market = standing.remaining(np.array([0]))
         most_mw = _width_mw(market, wanted_mw)
         supply = _Side(market.supply, float(market.held_mw[0]), most_mw)
         demand = _Side(market.buying, float(market.net_demand_mw[0]), most_mw)
@@ -36,16 +46,38 @@ class Crossing:
         return cls(
             supply.line(low, high, from_zero=low == market.floor),
             (demand_mw, 0.0 - negated),
-            int(outcome.dropped.sum()),
-            int(outcome.held.sum()),
+            int(standing.dropped.sum()),
+            int(standing.held.sum()),
         )
 
 
-def _standing(rounds: Rounds) -> Market:
-    market = rounds.market
-    sellers_out, buyers_out = np.hsplit(rounds.dropped | rounds.held, [rounds.sellers])
-    supply, buying = market.supply.without(sellers_out), market.buying.without(buyers_out)
-    return replace(market, supply=supply, buying=buying, held_mw=rounds.held @ rounds.min_mw)
+def _standing(given: AuctionInput, period: int, result: AuctionResult | None) -> Standing:
+    """Who was dropped or held in this period."""
+    market = Market.of(given).during(np.array([period]))
+    if result and given.detail == "full":
+        standing = Standing(market)
+        status = np.array([(each.status or [])[period] for each in _by_name(result)])
+        standing.dropped[0], standing.held[0] = status == "dropped", status == "held"
+        return standing
+    # A summary does not say, so the period is cleared again. Version 1 cleared without foresight.
+    for foresight in (True, False):
+        rounds = Rounds(market, given.limits, foresight)
+        outcome = rounds.run()
+        if result is None or _agrees(outcome, result, period):
+            break
+    return rounds
+
+
+def _by_name(result: AuctionResult) -> list[AuctionBidderResult]:
+    sides = result.suppliers, result.buyers
+    return [bidder for side in sides for bidder in sorted(side, key=attrgetter("name"))]
+
+
+def _agrees(outcome: Outcome, result: AuctionResult, period: int) -> bool:
+    stated = np.array([result.price[period], result.volume_mw[period]], float)
+    ever_dropped = np.array([each.periods_dropped > 0 for each in _by_name(result)])
+    same_point = np.allclose([outcome.price[0], outcome.sold_mw.sum()], stated, equal_nan=True)
+    return bool(same_point and ever_dropped[outcome.dropped[0]].all())
 
 
 class _Side:
@@ -84,12 +116,13 @@ class _Side:
         return np.asarray(total_mw[places.ravel()])
 
     def _slopes_mw(self, prices: Floats) -> Floats:
-        total_mw, sloped = np.zeros(len(prices)), self.end > self.start
-        for start, end, mw in zip(
-            self.start[sloped], self.end[sloped], self.mw[sloped], strict=True
-        ):
-            total_mw += np.interp(prices, [start, end], [0, mw])
-        return total_mw
+        sloped = self.end > self.start
+        start, end, mw = self.start[sloped], self.end[sloped], self.mw[sloped]
+        corners = np.unique(np.clip([*start, *end, *prices[[0, -1]]], prices[0], prices[-1]))
+        corners = np.append(corners[: -1 : 1 + len(corners) // _MOST_CORNERS], corners[-1])
+        rate = mw / (end - start)
+        total_mw = [(np.clip(corner, start, end) - start) @ rate for corner in corners]
+        return np.asarray(np.interp(prices, corners, total_mw))
 
 
 def _width_mw(market: Market, wanted_mw: float) -> float:

@@ -96,6 +96,11 @@ class Curve:
         """How fast each bid grows as the price rises from here."""
         return self.rate * ((self.start <= price[:, None]) & (price[:, None] < self.end))
 
+    def bid_at_minimum(self) -> Floats:
+        """By bidder."""
+        first = self.roster.first_bid
+        return self.start[:, first] + self.slope[:, first] * self.roster.min_mw
+
     def area(self, accepted_mw: Floats, lowest_price: float = -UNLIMITED_PRICE) -> Floats:
         """The area under each bidder's accepted bids, with none counted under `lowest_price`."""
         gap = np.maximum(lowest_price - self.start, 0)

@@ -1,16 +1,21 @@
 """Clear again and again, dropping or holding bidders, until none breaks a limit."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from engines.base.errors import InfeasibleError
 from engines.base.fields import ROUNDING, Floats
-from engines.spot.auction.clearing import Clearing, Market, clear, highest_price
-from engines.spot.auction.curves import UNLIMITED_MW, UNLIMITED_PRICE, Curve, Flags, Indices
+from engines.spot.auction.clearing import Market, highest_price
+from engines.spot.auction.curves import UNLIMITED_PRICE, Flags, Indices
+from engines.spot.auction.endless import rule_out_endless_trade
+from engines.spot.auction.reach import Reach
+from engines.spot.auction.standing import Standing
 
 # Periods are cleared in batches of about this many bids, which stay in the processor's cache.
 _BATCH_BIDS = 30_000
+# With this many minimums, a period that outlasts a few rounds goes on in compiled code.
+MANY_MINIMUMS = 300
+_FEW_ROUNDS = 4
 
 
 @dataclass(frozen=True)
@@ -20,84 +25,89 @@ class Outcome:
     names: list[str]
     price: Floats
     highest_price: Floats
-    # By bid, with the held supply.
+    # By bid, with what the held trade.
     sold_mw: Floats
     bought_mw: Floats
     unserved_mw: Floats
     dropped: Flags
     held: Flags
+    # The periods in which a search chose who runs, and those that it left short without proof.
+    searched: Flags | np.bool_ = np.False_
+    unproven: Flags | np.bool_ = np.False_
 
 
-class Rounds:
-    def __init__(self, market: Market, limits: str) -> None:
-        self.market, self.limits = market, limits
-        sellers, buyers = market.supply.roster, market.buying.roster
-        self.names, self.sellers = sellers.names + buyers.names, len(sellers.names)
-        self.min_mw = np.concatenate([sellers.min_mw, buyers.min_mw])
-        self.max_mw = np.concatenate([sellers.max_mw, buyers.max_mw])
-        self.periods = len(market.demand_mw)
-        self.dropped, self.held = np.zeros((2, self.periods, len(self.names)), bool)
+class Rounds(Standing):
+    """Without `foresight`, no one is dropped in advance and a shortage is left as it falls."""
+
+    def __init__(self, market: Market, limits: str, foresight: bool = True) -> None:
+        super().__init__(market)
+        self.limits, self.minimums = limits, np.count_nonzero(self.min_mw)
+        self.foresight = foresight and limits == "enforce" and self.minimums > 0
+        self.searched, self.unproven = np.zeros((2, self.periods), bool)
 
     def run(self) -> Outcome:
-        self._rule_out_endless_trade()
-        market = self.market
-        price, highest, unserved_mw = np.empty((3, self.periods))
-        sold_mw, bought_mw = np.empty_like(market.supply.mw), np.empty_like(market.buying.mw)
-        size = max(1, _BATCH_BIDS // (sold_mw.shape[1] + bought_mw.shape[1]))
+        rule_out_endless_trade(self, self.limits)
+        market, highest = self.market, np.empty(self.periods)
+        size = max(1, _BATCH_BIDS // (self.sold_mw.shape[1] + self.bought_mw.shape[1]))
         for first in range(0, self.periods, size):
-            rows = batch = np.arange(first, min(first + size, self.periods))
-            while rows.size:
-                standing = self._standing(rows)
-                cleared = clear(standing)
-                price[rows], unserved_mw[rows] = cleared.price, cleared.unserved_mw
-                sold_mw[rows], bought_mw[rows] = cleared.sold_mw, cleared.bought_mw
-                rows = rows[self._apply_limits(rows, standing, cleared)]
-            highest[batch] = highest_price(self._standing(batch), price[batch])
-        sold_mw += (self.held * self.min_mw)[:, market.supply.roster.owner]
-        idle = ~sold_mw.any(axis=1) & (unserved_mw == 0)
-        for end in (price, highest):
+            rows = np.arange(first, min(first + size, self.periods))
+            if self.foresight:
+                reach = Reach(market.during(rows))
+                self.dropped[rows] = reach.too_large
+                self._apply_limits(rows)
+                self._lessen_shortages(rows, reach)
+            else:
+                self._apply_limits(rows)
+            highest[rows] = highest_price(self.remaining(rows), self.price[rows])
+        held_sold_mw, held_bought_mw = self.held_mw(slice(None))
+        self.sold_mw += held_sold_mw[:, market.supply.roster.owner]
+        self.bought_mw += held_bought_mw[:, market.buying.roster.owner]
+        idle = ~self.sold_mw.any(axis=1) & (self.unserved_mw == 0)
+        for end in (self.price, highest):
             end[idle | (np.abs(end) >= UNLIMITED_PRICE)] = np.nan
             # A buyer's negated 0 must not be shown as −0.
             end += 0.0
-        return Outcome(
-            self.names, price, highest, sold_mw, bought_mw, unserved_mw, self.dropped, self.held
-        )
+        quantities = self.sold_mw, self.bought_mw, self.unserved_mw
+        flags = self.dropped, self.held, self.searched, self.unproven & (self.unserved_mw > 0)
+        return Outcome(self.names, self.price, highest, *quantities, *flags)
 
-    def _standing(self, rows: Indices) -> Market:
-        """The market of these periods, without the bids of those dropped or held."""
-        market, out = self.market.during(rows), self.dropped[rows] | self.held[rows]
-        return replace(
-            market,
-            supply=market.supply.without(out[:, : self.sellers]),
-            buying=market.buying.without(out[:, self.sellers :]),
-            held_mw=(self.held[rows] * self.min_mw).sum(axis=1),
-        )
+    def _apply_limits(self, rows: Indices, runners: Flags | None = None) -> None:
+        """`runners` are left alone. They can serve the demand, so no one else is ever held."""
+        may_hold, rounds = runners is None, 0
+        min_mw = np.broadcast_to(self.min_mw, (len(rows), len(self.names)))
+        if runners is not None:
+            min_mw = min_mw * ~runners
+        while rows.size:
+            market, quantity_mw, rounding_mw = self.clear(rows)
+            if self.limits == "ignore":
+                return
+            under_mw = (min_mw - quantity_mw) * (quantity_mw > rounding_mw)
+            outside = under_mw > rounding_mw
+            if self.limits == "exclude":
+                outside |= quantity_mw - self.max_mw > rounding_mw
+                self.dropped[rows] |= outside
+            again = np.flatnonzero(outside.any(axis=1))
+            rows, min_mw, rounds = rows[again], min_mw[again], rounds + 1
+            if self.limits == "enforce" and rows.size:
+                furthest = outside & (under_mw >= under_mw.max(axis=1, keepdims=True) - rounding_mw)
+                part = market.during(again)
+                self._drop_or_hold(rows, part, self._weakest(part, furthest[again]), may_hold)
+                if rounds >= _FEW_ROUNDS and self.minimums >= MANY_MINIMUMS:
+                    # Only a process that clears such a market should pay for loading numba.
+                    from engines.spot.auction.window import run_ahead
 
-    def _apply_limits(self, rows: Indices, market: Market, cleared: Clearing) -> Flags:
-        """Drop or hold bidders, and say which periods must be cleared again."""
-        if self.limits == "ignore":
-            return np.zeros(len(rows), bool)
-        quantity_mw = np.hstack(
-            [market.supply.by_bidder(cleared.sold_mw), market.buying.by_bidder(cleared.bought_mw)]
-        )
-        rounding_mw = market.rounding_mw(cleared.bought_mw)[:, None]
-        under_mw = (self.min_mw - quantity_mw) * (quantity_mw > rounding_mw)
-        outside = under_mw > rounding_mw
-        if self.limits == "exclude":
-            outside |= quantity_mw - self.max_mw > rounding_mw
-            self.dropped[rows] |= outside
-        elif (again := np.flatnonzero(outside.any(axis=1))).size:
-            furthest = outside & (under_mw >= under_mw.max(axis=1, keepdims=True) - rounding_mw)
-            part = market.during(again)
-            self._drop_or_hold(rows[again], part, self._weakest(part, furthest[again]))
-        return np.asarray(outside.any(axis=1))
+                    for row, own_min_mw in zip(rows, min_mw, strict=True):
+                        run_ahead(self, row, own_min_mw, may_hold)
 
     def _weakest(self, market: Market, tied: Flags) -> Indices:
         """The worst bid at its minimum; among equals, the name that sorts last."""
-        bid = np.hstack([_bid_at_minimum(market.supply), _bid_at_minimum(market.buying)])
+        bid = np.hstack([market.supply.bid_at_minimum(), market.buying.bid_at_minimum()])
         return np.asarray(len(self.names) - 1 - np.where(tied, bid, -np.inf)[:, ::-1].argmax(1))
 
-    def _drop_or_hold(self, rows: Indices, market: Market, bidder: Indices) -> None:
+    def _drop_or_hold(self, rows: Indices, market: Market, bidder: Indices, may_hold: bool) -> None:
+        if not may_hold:
+            self.dropped[rows, bidder] = True
+            return
         leaving = bidder[:, None] == np.arange(len(self.names))
         cap, floor = np.full(len(rows), market.cap), np.full(len(rows), market.floor)
         offered_mw = market.supply.without(leaving[:, : self.sellers]).most(cap).sum(axis=1)
@@ -110,38 +120,36 @@ class Rounds:
         # Those held earlier bid freely again if they must now make more, or have lost their buyer.
         self.held[rows[(needed & ~hold) | (room_mw < 0)]] = False
 
-    def _rule_out_endless_trade(self) -> None:
-        endless = self._endless()
-        if self.limits == "exclude":
-            self.dropped |= endless & (self.max_mw < UNLIMITED_MW)
-            endless = self._endless()
-        if endless.any():
-            period = endless.any(axis=1).argmax()
-            seller, *_, buyer = np.flatnonzero(endless[period])
-            ignored = ', and set limits to "enforce"' if self.limits == "ignore" else ""
-            raise InfeasibleError(
-                f"Trade has no bound in period {period + 1}: supplier {self.names[seller]!r} "
-                f"offers any amount at a price at which buyer {self.names[buyer]!r} takes any "
-                f"amount. Give one of them a slope above 0, or a max_mw{ignored}"
-            )
+    def _lessen_shortages(self, rows: Indices, reach: Reach) -> None:
+        """Start a short period afresh if another choice of who runs serves more of it."""
+        runners = np.zeros((len(rows), len(self.names)), bool)
+        for place in np.flatnonzero(reach.might_serve_more(self.unserved_mw[rows])):
+            row, choice = rows[place], reach.best_choice(place)
+            gain_mw = self.unserved_mw[row] - choice.unserved_mw
+            self.searched[row] = gain_mw > ROUNDING * self.market.demand_mw[row] / 2
+            self.unproven[row], runners[place] = not choice.is_proven, choice.runners
+        places = np.flatnonzero(self.searched[rows])
+        rows, runners = rows[places], runners[places]
+        always_held = runners & reach.beyond_bound[places]
+        self.dropped[rows], self.held[rows] = reach.too_large[places], always_held
+        while rows.size:
+            self._apply_limits(rows, runners)
+            self.held[rows] = always_held
+            again = self._hold_runners(rows, runners)
+            rows, runners, always_held = rows[again], runners[again], always_held[again]
 
-    def _endless(self) -> Flags:
-        """Flat bids without a limit that meet such a bid of the other side."""
-        market = self.market
-        flat = np.hstack([_endless_from(market.supply), _endless_from(market.buying)])
-        flat[self.dropped] = np.inf
-        asks = np.maximum(flat[:, : self.sellers], market.floor)
-        bids = np.minimum(-flat[:, self.sellers :], market.cap)
-        best_bid = bids.max(axis=1, keepdims=True, initial=-np.inf)
-        return np.hstack([asks <= best_bid, bids >= asks.min(axis=1, keepdims=True)])
-
-
-def _bid_at_minimum(curve: Curve) -> Floats:
-    first = curve.roster.first_bid
-    return curve.start[:, first] + curve.slope[:, first] * curve.roster.min_mw
-
-
-def _endless_from(curve: Curve) -> Floats:
-    """The price from which each bidder trades any amount."""
-    endless = (curve.mw == UNLIMITED_MW) & (curve.slope == 0)
-    return np.where(endless, curve.start, np.inf)[:, curve.roster.first_bid]
+    def _hold_runners(self, rows: Indices, runners: Flags) -> Flags:
+        """Hold those under their minimum, and say in which periods that pushes others under."""
+        others_under, places = np.zeros(len(rows), bool), np.arange(len(rows))
+        selling = np.arange(len(self.names)) < self.sellers
+        while places.size:
+            _, quantity_mw, rounding_mw = self.clear(rows[places])
+            under_mw, running = self.min_mw - quantity_mw, runners[places]
+            under = (under_mw > rounding_mw) & ~self.held[rows[places]]
+            others_under[places] = (under & ~running & (quantity_mw > rounding_mw)).any(axis=1)
+            under &= running
+            # The side that lacks more moves the price against itself, so it would stay under.
+            sellers_first = (under * np.where(selling, under_mw, -under_mw)).sum(axis=1) >= 0
+            self.held[rows[places]] |= under & (selling == sellers_first[:, None])
+            places = places[under.any(axis=1)]
+        return others_under

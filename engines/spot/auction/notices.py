@@ -6,6 +6,7 @@ import numpy as np
 
 from engines.base.fields import ROUNDING
 from engines.base.results import Notice, first_few
+from engines.spot.auction.cap import changed_by_cap
 from engines.spot.auction.clearing import Market
 from engines.spot.auction.curves import Flags
 from engines.spot.auction.limits import Outcome
@@ -22,7 +23,9 @@ def notices(
     found = [
         *_about_prices(given, outcome, books),
         *_about_bounds(market, outcome, books),
+        *_about_the_cap(given, market, outcome),
         *_about_money(given, market, books),
+        *_about_the_search(outcome),
     ]
     general = [
         Notice(code=code, message=message.format(_periods(periods)))
@@ -71,6 +74,30 @@ def _about_bounds(market: Market, outcome: Outcome, books: Settlement) -> Iterat
                 at_bound & (cut_mw > market.rounding_mw(outcome.bought_mw)),
                 f"{field} binds in {{}}, so {side} trade less than they bid for at that price.",
             )
+
+
+def _about_the_cap(given: AuctionInput, market: Market, outcome: Outcome) -> Iterator[_Finding]:
+    yield (
+        "offer_above_voll",
+        changed_by_cap(given, market, outcome),
+        f"Bids lie above price_cap, which is {market.cap:.15g}, and that changes the result in "
+        "{}. Check that price_cap is in the currency of the bids.",
+    )
+
+
+def _about_the_search(outcome: Outcome) -> Iterator[_Finding]:
+    yield (
+        "runners_searched",
+        np.asarray(outcome.searched),
+        "Dropping bidders one at a time would leave demand needlessly unserved in {}, so a search "
+        "chose who runs there.",
+    )
+    yield (
+        "shortage_not_proven",
+        np.asarray(outcome.unproven),
+        "Another choice of who runs may serve more of the demand in {}. There are too many to try, "
+        "because so many bidders have a min_mw at or near their max_mw.",
+    )
 
 
 def _about_money(given: AuctionInput, market: Market, books: Settlement) -> Iterator[_Finding]:

@@ -25,8 +25,9 @@ from engines.base.results import EngineResult, ResultModel, left_out_of_summary
 from engines.base.timeline import TimelineInput
 
 _MOST_PERIODS = 600_000
-_MOST_BIDS = 50_000
-_MOST_BID_PERIODS = 5_000_000
+_MOST_BIDDERS = 50_000
+_MOST_BIDS = 300_000
+_MOST_BID_PERIODS = 7_500_000
 
 Status = Literal["cleared", "dropped", "held"]
 
@@ -77,7 +78,7 @@ class AuctionBidder(InputModel):
         return self
 
 
-_Bidders = Annotated[list[AuctionBidder], Field(max_length=2_000), UniqueNames]
+_Bidders = Annotated[list[AuctionBidder], Field(max_length=_MOST_BIDDERS), UniqueNames]
 
 
 class AuctionInput(TimelineInput):
@@ -198,6 +199,10 @@ class AuctionBuyerResult(AuctionBidderResult):
     """What one buyer takes and pays."""
 
     payment: float | None
+    """Less `make_whole`."""
+    make_whole: float | None = None
+    """What it is let off the clearing price, so as to pay no more than its bid while it is held."""
+    periods_held: int | None = None
     payment_by_period: list[float | None] | None = left_out_of_summary()
 
 

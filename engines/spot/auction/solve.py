@@ -11,7 +11,7 @@ from engines.base.engine import Cost
 from engines.base.results import nullable
 from engines.spot.auction.clearing import Market
 from engines.spot.auction.curves import Roster
-from engines.spot.auction.limits import Outcome, Rounds
+from engines.spot.auction.limits import MANY_MINIMUMS, Outcome, Rounds
 from engines.spot.auction.notices import notices
 from engines.spot.auction.schema import (
     AuctionBidder,
@@ -43,6 +43,8 @@ def solve(given: AuctionInput) -> AuctionResult:
         AuctionBuyerResult(
             **_trade(given, outcome, books.buyers, column, len(suppliers) + column),
             payment=_total(books.buyers.money[:, column]),
+            make_whole=books.buyer_make_whole[:, column].sum(),
+            periods_held=int(outcome.held[:, len(suppliers) + column].sum()),
             payment_by_period=nullable(books.buyers.money[:, column]) if full else None,
         )
         for column in _columns(given.buyers or [], market.buying.roster)
@@ -103,5 +105,9 @@ def estimate(given: AuctionInput) -> Cost:
     # Each bidder with a minimum may cost a round of its own; about half of them is typical.
     with_minimum = sum(bidder.min_mw > 0 for bidder in bidders)
     rounds = {"enforce": 1 + with_minimum / 2, "exclude": 3, "ignore": 1}[given.limits]
-    seconds = 1e-3 + 3e-4 * len(bidders) + 1e-5 * bids + 2e-7 * values + 2e-6 * periods
+    seconds = 1e-3 + 1e-4 * len(bidders) + 1e-5 * bids + 4e-7 * values + 2e-6 * periods
+    if given.limits == "enforce" and with_minimum >= MANY_MINIMUMS:
+        # Loading the compiled rounds takes a second, and then only a few need the whole market.
+        seconds += 1 + 2e-5 * rounds * periods
+        rounds = 6 + with_minimum / 2000
     return Cost(seconds + (1 + rounds) * (5e-4 + 2e-7 * bids * periods), values)

@@ -24,7 +24,8 @@ def tables(given: AuctionInput, result: AuctionResult) -> list[Table]:
         _side("suppliers", result.suppliers, "revenue", *held),
     ]
     if result.buyers:
-        found.append(_side("buyers", result.buyers, "payment"))
+        any_held = any(buyer.periods_held for buyer in result.buyers)
+        found.append(_side("buyers", result.buyers, "payment", *(held if any_held else ())))
     totals = [Column(name, "money") for name in _TOTALS]
     found.append(table_of("totals", "Payments and surpluses", [result], *totals))
     if given.detail == "full":

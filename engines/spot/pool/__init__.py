@@ -10,7 +10,7 @@ from engines.spot.pool.tables import headline, tables
 
 ENGINE = Engine(
     name="pool",
-    version=1,
+    version=2,
     summary="Dispatch and pay one fleet under six market designs, and compare them",
     package=__name__,
     input_model=PoolInput,

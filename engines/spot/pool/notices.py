@@ -7,12 +7,14 @@ from numpy.typing import ArrayLike
 
 from engines.base.results import Notice, first_few
 from engines.spot.pool.ledger import Ledger
+from engines.spot.pool.offers import as_rows
 from engines.spot.pool.schema import Design, PoolInput, PoolResult
 
 
 def notices(given: PoolInput, result: PoolResult, ledgers: Mapping[Design, Ledger]) -> list[Notice]:
     found = [
         *_about_the_market(given, result),
+        *_about_voll(given, result),
         *_about_each_design(given, result, ledgers),
         *_about_missing_data(given),
     ]
@@ -40,6 +42,25 @@ def _about_the_market(given: PoolInput, result: PoolResult) -> Iterator[tuple[st
         yield "no_capacity", "No capacity is offered, so the HHI and capacity shares are null."
     if first.change_from_pool_pct is None:
         yield "no_pool_revenue", "The pool design pays nothing, so change_from_pool_pct is null."
+
+
+def _about_voll(given: PoolInput, result: PoolResult) -> Iterator[tuple[str, str]]:
+    """`voll` enters a period's prices only through a shortage or a `lolp` above 0."""
+    at_risk = np.greater(result.lolp, 0) & np.greater(given.demand_mw, 0)
+    enters = at_risk | np.greater(result.designs[0].unserved_mw, 0)
+    dear = [each for each in given.generators if np.max(each.price) > given.voll]
+    if not dear or not enters.any():
+        return
+    price = as_rows([each.price for each in dear], given.periods)
+    capacity_mw = as_rows([each.capacity_mw for each in dear], given.periods)
+    above = (price > given.voll) & (capacity_mw > 0) & enters[:, None]
+    if names := [dear[index].name for index in np.flatnonzero(above.any(axis=0))]:
+        yield (
+            "offer_above_voll",
+            f"The bids of {first_few(names)} lie above voll, which is {given.voll:.15g}, so lost "
+            f"load is priced under an offer in {_periods(above.any(axis=1))}. Give a voll above "
+            "every bid, in the currency of the bids.",
+        )
 
 
 def _about_each_design(

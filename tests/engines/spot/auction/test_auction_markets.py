@@ -68,7 +68,7 @@ def test_the_cap_stops_a_linear_supplier_and_fixed_demand_goes_first():
     result = auction(line("A", 0, 1), buyers=[line("X", 200, 1)], demand_mw=[30, 80], price_cap=50)
     assert (result.price, result.unserved_mw) == ([50, 50], [0, 30])
     assert result.buyers[0].quantity_mw == pytest.approx([20, 0])
-    assert codes(result) == {"unserved_demand", "buyers_rationed"}
+    assert codes(result) == {"unserved_demand", "buyers_rationed", "offer_above_voll"}
 
 
 def test_the_floor_rations_suppliers_and_bounds_what_they_are_paid():

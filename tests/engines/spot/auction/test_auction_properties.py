@@ -92,8 +92,18 @@ TAMPERINGS = {
     "bids_respected": lambda result: {"price_range": [[10, 31]]},
     "lowest_price": lambda result: {"price": [20], "price_range": [[20, 30]]},
     "greatest_volume": lambda result: {"volume_mw": [0], "price": [None], "price_range": [None]},
+    "no_idle_supplier": lambda result: {
+        "unserved_mw": [50],
+        "suppliers": [
+            result.suppliers[0],
+            result.suppliers[1].model_copy(update={"status": ["dropped"]}),
+        ],
+    },
     "limits": lambda result: {
-        "suppliers": [result.suppliers[0].model_copy(update={"quantity_mw": [201]})]
+        "suppliers": [
+            result.suppliers[0].model_copy(update={"quantity_mw": [201]}),
+            result.suppliers[1],
+        ]
     },
 }
 
@@ -101,7 +111,11 @@ TAMPERINGS = {
 @pytest.mark.parametrize("name", TAMPERINGS)
 def test_each_check_fails_on_a_tampered_result(name):
     given = ENGINE.input_model.model_validate(
-        {"suppliers": [steps("A", (100, 10), (100, 30))], "buyers": [steps("X", (100, 50))]}
+        {
+            "suppliers": [steps("A", (100, 10), (100, 30)), line("B", 90, min_mw=20)],
+            "buyers": [steps("X", (40, 50))],
+            "demand_mw": [60],
+        }
     )
     result = ENGINE.solve(given)
     assert {check.name for check in result.checks} == set(TAMPERINGS)
