@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from engines.network.batch import Batch, Dispatch, misses
+from engines.network.audit import misses
 from engines.network.grid import Grid
 from engines.network.highs import solve_with_highs
+from engines.network.lines import Line
+from engines.network.scenarios import Batch, Dispatch
 
 
 def dispatch(grid: Grid, batch: Batch) -> Dispatch:
@@ -23,6 +25,8 @@ def dispatch(grid: Grid, batch: Batch) -> Dispatch:
 
 def warm() -> None:
     """Compile the kernel, or load it from its cache, so that no study has to wait for that."""
-    grid, one = Grid.of([], ["bus"]), np.ones((1, 1))
-    batch = Batch(np.zeros(1, np.intp), one, one[None], one, np.zeros((1, 0), np.intp))
+    # A loop of ties has an audit of its own to compile.
+    grid = Grid.of([Line(name=name, from_bus="A", to_bus="B", reactance=0) for name in "12"])
+    one = np.ones((1, 1))
+    batch = Batch(np.zeros(1, np.intp), one, one[None], np.eye(1, 2), grid.circuits[None])
     misses(grid, batch, dispatch(grid, batch))

@@ -4,7 +4,7 @@ Each call to HiGHS costs more than a small scenario does, so a model holds sever
 side, and each stack of them starts from the basis of the one before. Every row equals 0:
 
     at a bus     columns − load − flows out = 0
-    on a line    flow × reactance / circuits − angle across it + shift = 0
+    on a line    flow × reactance / circuits − angle across it + shift = 0   (see `flow_law`)
 
 Loads and shifts are fixed variables, and the shift of a line that is out is free. So scenarios
 differ only in bounds, costs and the one coefficient of a line that has lost circuits.
@@ -18,8 +18,9 @@ from scipy import sparse
 
 from engines.base.errors import CheckFailedError
 from engines.base.fields import Floats
-from engines.network.batch import Batch, Dispatch
+from engines.network.flow_law import LEAST_COEFFICIENT, FlowLaw, by_stiff_circuits, has_stiff_loops
 from engines.network.grid import Grid, Integers
+from engines.network.scenarios import Batch, Dispatch
 
 _VARIABLES_PER_STACK = 2500
 # A reduced cost under this share of the typical cost, or of the price where it arises, is a tie.
@@ -32,13 +33,27 @@ _OPTIONS: dict[str, bool | int | float | str] = {
     "solver": "simplex",
     "primal_feasibility_tolerance": 1e-8,
     "dual_feasibility_tolerance": 1e-8,
-    "small_matrix_value": 1e-12,
+    "small_matrix_value": LEAST_COEFFICIENT,
     "simplex_dual_edge_weight_strategy": 0,
 }
 _Status = highspy.HighsModelStatus
 
 
 def solve_with_highs(grid: Grid, batch: Batch) -> Dispatch:
+    grid.require_finite_flows()
+    if not has_stiff_loops(grid):
+        return _solve_in_stacks(grid, batch)
+    answer = Dispatch.unsolved(batch)
+    for scenarios, lines, left in by_stiff_circuits(grid, batch.circuits):
+        alike = batch.take(scenarios)
+        found = _solve_in_stacks(left, replace(alike, circuits=alike.circuits[:, lines]))
+        flow_mw = np.zeros(alike.circuits.shape)
+        flow_mw[:, lines] = found.flow_mw
+        answer.put(scenarios, replace(found, flow_mw=flow_mw))
+    return answer
+
+
+def _solve_in_stacks(grid: Grid, batch: Batch) -> Dispatch:
     variables = len(batch.column_bus) + 2 * (len(grid.buses) + len(grid.circuits))
     depth = max(1, min(len(batch), _VARIABLES_PER_STACK // variables))
     stack = _Stack(grid, batch.column_bus, depth)
@@ -96,15 +111,12 @@ class _Stack:
         self.grid = grid
         buses, lines = len(grid.buses), len(grid.circuits)
         self.starts = np.cumsum([len(column_bus), lines, buses, lines])
-        # Angles are counted in the MW that they drive through a typical circuit.
-        self.mw_per_radian = float(np.median(np.abs(grid.mw_per_radian))) if lines else 1.0
-        self.reactance = self.mw_per_radian / grid.mw_per_radian
+        self.law = FlowLaw.of(grid)
         self.circuits = np.tile(grid.circuits, (depth, 1))
-        drop = sparse.diags_array(self.reactance / grid.circuits)
         one = sparse.block_array(
             [
                 [grid.placement(column_bus).T, -grid.incidence.T, None, None, -sparse.eye(buses)],
-                [None, drop, -grid.incidence, sparse.eye(lines), None],
+                [None, self.law.on_flows, self.law.on_angles, sparse.eye(lines), None],
             ]
         )
         self.rows, self.width = one.shape
@@ -135,7 +147,8 @@ class _Stack:
         assert price is not None
         output, flow, angle, _, _ = np.split(values, self.starts, axis=1)
         every = np.ones(len(batch), np.bool_)
-        return Dispatch(every, output, price, flow, angle / self.mw_per_radian, every.copy())
+        radians = angle / self.grid.typical_mw_per_radian
+        return Dispatch(every, output, price, flow, radians, every.copy())
 
     def _ties(self, price: Floats, column_bus: Integers) -> Floats:
         """A price cap reached at one bus must not make ties of the bids at another."""
@@ -154,7 +167,7 @@ class _Stack:
             self.highs.changeCoeff(
                 scenario * self.rows + len(self.grid.buses) + line,
                 scenario * self.width + self.starts[0] + line,
-                self.reactance[line] / running[scenario, line],
+                self.law.reactance[line] / running[scenario, line],
             )
         self.circuits = running
 
@@ -162,8 +175,7 @@ class _Stack:
         limit = self.grid.limits_mw(batch.circuits)
         swing = np.full(batch.load_mw.shape, np.inf)
         swing[:, self.grid.references] = 0
-        shift = self.grid.shift_radians * self.mw_per_radian
-        slack = np.where(batch.circuits > 0, 0, np.inf)
+        shift, slack = self.law.shift, np.where(batch.circuits > 0, 0, np.inf)
         return (
             np.hstack([np.zeros_like(batch.size_mw), -limit, -swing, shift - slack, batch.load_mw]),
             np.hstack([batch.size_mw, limit, swing, shift + slack, batch.load_mw]),

@@ -19,8 +19,6 @@ from engines.base.fields import (
     whole,
 )
 
-_LEAST_REACTANCE = 1e-6
-
 
 class Line(InputModel):
     """One or more identical circuits between two buses."""
@@ -32,7 +30,7 @@ class Line(InputModel):
     to_bus: Name
     """Flow is positive towards this bus."""
     reactance: Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-1e4, le=1e4)]
-    """Of one circuit, per unit. It cannot be 0."""
+    """Of one circuit, per unit. 0 is a bus tie, and a negative one a series capacitor."""
     capacity_mw: NonNegative | None = None
     """The most that one circuit carries, either way. Without it there is no limit."""
     circuits: Annotated[int, *whole(1, 100)] = 1
@@ -48,11 +46,6 @@ class Line(InputModel):
     def _carries_flow(self) -> Self:
         if self.from_bus == self.to_bus:
             refuse(("to_bus",), f"Both ends are at bus {self.to_bus!r}: give two different buses")
-        if abs(self.reactance) < _LEAST_REACTANCE:
-            refuse(
-                ("reactance",),
-                f"Give a magnitude of at least {_LEAST_REACTANCE:g}, or merge the two buses",
-            )
         return self
 
 

@@ -123,7 +123,9 @@ class Conversion:
         if len(limits) < 2 or not any(limits) or self._base_mva <= 0:
             return False
         flow = (line["capacity_mw"] or math.inf) / self._base_mva
-        reach = math.degrees(flow * abs(line["reactance"] * line["tap_ratio"]))
+        reactance = abs(line["reactance"] * line["tap_ratio"])
+        # A bus tie has no angle across it, even with no limit on its flow.
+        reach = math.degrees(flow * reactance) if reactance else 0.0
         low, high = limits
         shift: float = line["shift_degrees"]
         return max(-360, shift - reach) < low or high < min(360, shift + reach)

@@ -8,7 +8,7 @@ not pass one. Every test is written so that a NaN fails it.
 from engines.base.fields import Floats
 from engines.network.kernel.compiling import inlined
 from engines.network.kernel.layout import Elimination, Lines, Network, Tableau
-from engines.network.kernel.power_flow import push, to_angles
+from engines.network.kernel.power_flow import add_toll, push, spread_tolls
 from engines.network.kernel.ratio_test import TIE
 
 _CLOSE = 1e-8
@@ -122,8 +122,8 @@ def _set_prices(
         for bus in range(buses):
             congestion[bus] = 0.0
         for at in range(watched):
-            push(lines, net, table.watched[at], price[buses + at], congestion)
-        to_angles(plan, net, congestion)
+            add_toll(lines, plan, net, table.watched[at], price[buses + at], congestion)
+        spread_tolls(lines, plan, net, congestion)
         for bus in range(buses):
             price[bus] = price[net.root[bus]] - congestion[bus]
             scale = max(scale, abs(price[bus]))

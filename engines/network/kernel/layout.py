@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from engines.base.fields import Floats
-from engines.network.batch import Batch
 from engines.network.grid import Flags, Grid, Integers
+from engines.network.scenarios import Batch
 
 # Unsigned, which spares every look-up numba's test for an index that counts from the end.
 Indices = NDArray[np.uint32]
@@ -67,15 +67,28 @@ class Lines(NamedTuple):
     mw_per_radian: Floats
     shift_radians: Floats
     capacity_mw: Floats
+    stiff: Indices = indices([])
+    # What a miss of each line's flow law counts for. A stiff line's is judged as an angle.
+    weight: Floats = np.zeros(0)
+    any_negative: bool = True
 
     @classmethod
     def of(cls, grid: Grid) -> Self:
         figures = (grid.mw_per_radian, grid.shift_radians, grid.capacity_mw)
+        weight = np.ones(len(grid.circuits))
+        weight[grid.stiff] = grid.typical_mw_per_radian / np.abs(grid.mw_per_radian[grid.stiff])
+        stiffness, shift, capacity = (floats(figure, len(grid.circuits)) for figure in figures)
+        starts, ends, stiff = map(indices, (grid.from_bus, grid.to_bus, grid.stiff))
         return cls(
-            indices(grid.from_bus),
-            indices(grid.to_bus),
-            *(floats(figure, len(grid.circuits)) for figure in figures),
+            starts, ends, stiffness, shift, capacity, stiff, weight, bool((stiffness < 0).any())
         )
+
+    @classmethod
+    def with_loop_shifts(cls, grid: Grid) -> Self:
+        """The same flows, with no shift on a stiff line unless it drives flow round a loop."""
+        grid.require_finite_flows()
+        shift = floats(grid.loop_shift_radians, len(grid.circuits))
+        return cls.of(grid)._replace(shift_radians=shift)
 
 
 class Elimination(NamedTuple):
@@ -158,6 +171,9 @@ class Network(NamedTuple):
     flow_mw: Floats  # lines
     spare: Floats  # buses
     spare_too: Floats  # buses
+    # Used only where there are stiff lines.
+    across: Floats = np.zeros(0)  # links: the near bus's angle less the far one's
+    toll: Floats = np.zeros(0)  # links: stiffness × toll, until it is spread; 0 between uses
 
     @classmethod
     def blank(cls, plan: Elimination) -> Self:
@@ -173,6 +189,8 @@ class Network(NamedTuple):
             flow_mw=np.zeros(lines),
             spare=np.zeros(buses),
             spare_too=np.zeros(buses),
+            across=np.zeros(len(plan.far_bus)),
+            toll=np.zeros(len(plan.far_bus)),
         )
 
 

@@ -10,6 +10,9 @@ from engines.base.fields import Floats
 from engines.network.grid import Integers
 from engines.network.kernel.compiling import inlined
 from engines.network.kernel.layout import Elimination, Lines, Network
+from engines.network.kernel.stiff import flows_by_links, gather_tolls, toll_link
+
+_GREATEST_SHARE = 1e3
 
 
 @inlined
@@ -47,13 +50,38 @@ def _find_roots(plan: Elimination, net: Network) -> None:
 
 
 @inlined
+def is_sound(lines: Lines, net: Network) -> bool:
+    """Whether the factors can be trusted, which only negative reactances put in doubt."""
+    sound = True
+    # Reactances that cancel leave no link, though the buses are not islands.
+    for line in range(len(net.stiffness)):
+        together = net.root[lines.from_bus[line]] == net.root[lines.to_bus[line]]
+        sound &= together | (net.stiffness[line] == 0)
+    # Beside a stiff line the certificate cannot see the rounding that a near cancellation causes.
+    if len(lines.stiff):
+        for link in range(len(net.share)):
+            sound &= abs(net.share[link]) <= _GREATEST_SHARE
+    return sound
+
+
+@inlined
 def to_angles(plan: Elimination, net: Network, values: Floats) -> None:
     """Turn injections into angles, in place. Roots take up any imbalance."""
-    links = len(net.share)
-    for link in range(links):
+    _pass_on(plan, net, values)
+    _pass_back(plan, net, values)
+
+
+@inlined
+def _pass_on(plan: Elimination, net: Network, values: Floats) -> None:
+    for link in range(len(net.share)):
         values[plan.far_bus[link]] += net.share[link] * values[plan.near_bus[link]]
     for bus in range(len(values)):
         values[bus] *= net.radians_per_mw[bus]
+
+
+@inlined
+def _pass_back(plan: Elimination, net: Network, values: Floats) -> None:
+    links = len(net.share)
     for done in range(links):
         back = uintp(links - 1 - done)
         values[plan.near_bus[back]] += net.share[back] * values[plan.far_bus[back]]
@@ -68,10 +96,35 @@ def run_power_flow(lines: Lines, plan: Elimination, net: Network) -> None:
     for line in range(len(net.flow_mw)):
         if lines.shift_radians[line]:
             push(lines, net, line, lines.shift_radians[line], angle)
-    to_angles(plan, net, angle)
-    for line in range(len(net.flow_mw)):
-        across = angle[lines.from_bus[line]] - angle[lines.to_bus[line]]
-        net.flow_mw[line] = net.stiffness[line] * (across - lines.shift_radians[line])
+    _pass_on(plan, net, angle)
+    if len(lines.stiff):
+        flows_by_links(lines, plan, net, angle)
+    _pass_back(plan, net, angle)
+    if not len(lines.stiff):
+        for line in range(len(net.flow_mw)):
+            across = angle[lines.from_bus[line]] - angle[lines.to_bus[line]]
+            net.flow_mw[line] = net.stiffness[line] * (across - lines.shift_radians[line])
+
+
+@inlined
+def add_toll(
+    lines: Lines, plan: Elimination, net: Network, line: int, toll: float, values: Floats
+) -> None:
+    """Charge for each MW on a line. `values` start at 0, and go to `spread_tolls` next."""
+    if len(lines.stiff):
+        toll_link(lines, plan, net, line, toll)
+    else:
+        push(lines, net, line, toll, values)
+
+
+@inlined
+def spread_tolls(lines: Lines, plan: Elimination, net: Network, values: Floats) -> None:
+    """What a MW from each bus to its root pays. For a toll of 1, the line's factors (PTDF)."""
+    if len(lines.stiff):
+        gather_tolls(plan, net, values)
+    else:
+        _pass_on(plan, net, values)
+    _pass_back(plan, net, values)
 
 
 @inlined

@@ -7,7 +7,7 @@ worst overload gets a row, and pivots relieve it at the least cost, until none i
 from engines.base.fields import Floats
 from engines.network.kernel.compiling import inlined
 from engines.network.kernel.layout import Elimination, Lines, Network, Tableau
-from engines.network.kernel.power_flow import push, run_power_flow, to_angles
+from engines.network.kernel.power_flow import add_toll, run_power_flow, spread_tolls
 from engines.network.kernel.ratio_test import choose_entering
 
 # Far more than a scenario needs unless it is cycling.
@@ -127,8 +127,8 @@ def _watch(
     site, flow = buses + watched, len(table.site) - len(table.watched) + watched
     for bus in range(buses):
         factors[bus] = 0.0
-    push(lines, net, line, 1.0, factors)
-    to_angles(plan, net, factors)
+    add_toll(lines, plan, net, line, 1.0, factors)
+    spread_tolls(lines, plan, net, factors)
     for each in range(site):
         table.rows[row, each] = -factors[each] if each < buses else 0.0
     table.rows[row, site] = 1.0

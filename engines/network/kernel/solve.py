@@ -3,7 +3,6 @@
 import numpy as np
 
 from engines.base.fields import Floats
-from engines.network.batch import Batch, Dispatch
 from engines.network.grid import Grid
 from engines.network.kernel.certificate import is_feasible, is_optimal
 from engines.network.kernel.compiling import Compiled, inlined
@@ -15,11 +14,13 @@ from engines.network.kernel.layout import (
     Scenarios,
     Tableau,
     floats,
+    indices,
     plan_elimination,
 )
-from engines.network.kernel.misses import find_misses
-from engines.network.kernel.power_flow import factorise
+from engines.network.kernel.misses import find_loop_misses, find_misses
+from engines.network.kernel.power_flow import factorise, is_sound
 from engines.network.kernel.simplex import optimise
+from engines.network.scenarios import Batch, Dispatch
 
 _ROUNDING_MW = 1e-9
 
@@ -30,13 +31,19 @@ def solve_with_kernel(grid: Grid, batch: Batch) -> Dispatch:
     if plan := plan_elimination(grid):
         given = Scenarios.of(grid, batch)
         work = Network.blank(plan), Tableau.blank(given)
-        _solve_all(Lines.of(grid), plan, *work, given, _answers(given, answer))
+        _solve_all(Lines.with_loop_shifts(grid), plan, *work, given, _answers(given, answer))
+        if grid.offset_radians.any():
+            answer.angle_radians[:] += grid.offset_radians
     return answer
 
 
 def audit(grid: Grid, batch: Batch, dispatch: Dispatch) -> Floats:
     given, worst = Scenarios.of(grid, batch), np.zeros(3)
-    _find_misses(Lines.of(grid), given, _answers(given, dispatch), np.zeros(len(grid.buses)), worst)
+    answers, spare = _answers(given, dispatch), np.zeros(len(grid.buses))
+    _find_misses(Lines.of(grid), given, answers, spare, worst)
+    if len(grid.stiff) > 1:
+        above = indices(range(len(spare)))
+        _find_loop_misses(Lines.with_loop_shifts(grid), given, answers, above, spare, worst)
     return worst
 
 
@@ -51,6 +58,7 @@ def _answers(given: Scenarios, dispatch: Dispatch) -> Answers:
 
 
 _find_misses = Compiled(find_misses)
+_find_loop_misses = Compiled(find_loop_misses)
 
 
 @Compiled
@@ -62,9 +70,13 @@ def _solve_all(
     given: Scenarios,
     answers: Answers,
 ) -> None:
+    sound = False
     for scenario in range(len(answers.solved)):
         if _network_differs(given, scenario):
             factorise(lines, plan, net, given.circuits[scenario])
+            sound = not lines.any_negative or is_sound(lines, net)
+        if not sound:
+            continue
         total_mw = _read(given, scenario, table)
         slack_mw = _ROUNDING_MW + 1e-14 * total_mw
         rows, watched = optimise(lines, plan, net, table, given.load_mw[scenario], slack_mw)

@@ -10,7 +10,7 @@ from engines.network.nodal.tables import headline, tables
 
 ENGINE = Engine(
     name="nodal",
-    version=1,
+    version=2,
     summary="Dispatch a network at least cost, and price energy and congestion at every bus",
     package=__name__,
     input_model=NodalInput,

@@ -109,9 +109,11 @@ def _regret(given: NodalInput, market: Market, series: Series, near_mw: Floats) 
 
 def _spill(grid: Grid, lost: Integers) -> Floats:
     """For each loss, what a circuit of each line gains for each MW that the lost one carried."""
-    angles = grid.angles(grid.transfers(lost))
-    moved = grid.mw_per_radian * (angles[:, grid.from_bus] - angles[:, grid.to_bus])
-    return np.asarray(moved / (1 - moved[np.arange(len(lost)), lost])[:, None])
+    moved, own = grid.detours(lost) / grid.circuits, (np.arange(len(lost)), lost)
+    # Of a MW sent between its ends, the part that the lost circuit would not carry.
+    elsewhere = (1 - 1 / grid.circuits[lost]) - moved[own]
+    moved[own] += 1 / grid.circuits[lost]
+    return np.asarray(moved / elsewhere[:, None])
 
 
 def _worst_overload_mw(grid: Grid, flow_mw: Floats) -> Floats:
@@ -160,7 +162,7 @@ def _unexplained_prices(market: Market, series: Series) -> Floats:
     on_line, on_outage, _ = _security_weights(market, series)
     np.add.at(toll, (period, security["line"]), on_line * security["shadow_price"])
     np.add.at(toll, (period, security["outage"]), on_outage * security["shadow_price"])
-    drop = grid.angles((toll * grid.mw_per_radian * grid.circuits) @ grid.incidence)
+    drop = grid.factors(toll)
     first = series.price[:, grid.references[grid.island]]
     return np.where(np.isnan(first) & np.isnan(series.price), 0, series.price - first + drop)
 

@@ -66,14 +66,13 @@ class Limits:
             excess_mw[lines[worse]], outage[lines[worse]] = over_mw[worse], worst[worse]
 
     def _watch(self, line: Integers, outage: Integers) -> None:
-        grid, share = self.grid, np.zeros(len(line))
-        stiffness = (grid.mw_per_radian * grid.circuits)[:, None]
-        pushed = stiffness[line] * grid.transfers(line)
+        rows, share = np.arange(len(line)), np.zeros(len(line))
+        weights = np.zeros((len(line), len(self.names)))
+        weights[rows, line] = 1
         if self.shares is not None:
             share = np.where(outage == INTACT, 0, self.shares[line, outage])
-            pushed += share[:, None] * stiffness[outage] * grid.transfers(outage)
-        # The network's matrix is symmetric, so one solve gives a line's factor for every bus.
-        factors = grid.angles(pushed)
+            weights[rows, outage] += share
+        factors = self.grid.factors(weights)
         factors[np.abs(factors) <= _NEGLIGIBLE_FACTOR] = 0
         self.line, self.outage = np.append(self.line, line), np.append(self.outage, outage)
         self.share, self.factors = np.append(self.share, share), np.vstack([self.factors, factors])

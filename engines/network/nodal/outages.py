@@ -56,14 +56,14 @@ def outage_factors(grid: Grid, names: Sequence[str]) -> Floats:
     count = len(grid.circuits)
     factors = np.zeros((count, count))
     for lost in in_batches(np.flatnonzero(~splitting_lines(grid)), count):
-        moved, own = grid.added_flow(grid.transfers(lost)), (np.arange(len(lost)), lost)
-        detour = grid.circuits[lost] - moved[own]
-        if np.abs(detour).min() < 1e-12:
+        moved, own = grid.detours(lost), (np.arange(len(lost)), lost)
+        detour = grid.circuits[lost] - 1 - moved[own]
+        if (cancels := np.abs(detour) <= 1e-12 * np.abs(moved).max(axis=1)).any():
             raise InfeasibleError(
-                f"After the loss of line {names[lost[np.argmin(np.abs(detour))]]!r} the reactances "
+                f"After the loss of line {names[lost[np.argmax(cancels)]]!r} the reactances "
                 "around a loop cancel, so no flow is defined: check the negative ones"
             )
-        moved[own] *= grid.circuits[lost] > 1
+        moved[own] = (moved[own] + 1) * (grid.circuits[lost] > 1)
         moved /= detour[:, None]
         factors[:, lost] = np.where(np.abs(moved) > _UNFELT, moved, 0).T
     return factors

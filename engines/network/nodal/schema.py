@@ -22,6 +22,7 @@ from engines.base.fields import (
     require_length,
 )
 from engines.base.timeline import TimelineInput
+from engines.network.bus_ties import require_shifts_to_cancel
 from engines.network.lines import Line, buses_of, require_known_buses
 
 _MOST_ITEMS = 100_000
@@ -132,6 +133,11 @@ class NodalSystem(InputModel):
         if not (buses := self.bus_names):
             refuse(("buses",), "The system is empty: give lines, or buses")
         require_known_buses(self._bus_references(), buses)
+        return self
+
+    @model_validator(mode="after")
+    def _flows_are_finite(self) -> Self:
+        require_shifts_to_cancel(self.lines, self.base_mva)
         return self
 
     def _bus_references(self) -> Iterator[tuple[Location, str]]:
