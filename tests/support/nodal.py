@@ -1,14 +1,12 @@
 """Nodal markets for tests, and a dense reference that shares no code with the engine."""
 
-import math
-
 import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse.csgraph import connected_components
 
 from engines.network.nodal import ENGINE
 from tests.support.cases import solve
-from tests.support.networks import random_lines
+from tests.support.networks import precise_factors, random_lines
 
 
 def line(start, end, capacity_mw=None, **more):
@@ -73,14 +71,11 @@ def networks(given):
         row[[int(item["from_bus"]), int(item["to_bus"])]] = 1, -1
     intact = np.array([item["circuits"] for item in lines])
     losses = np.eye(len(lines), dtype=int) if given.get("security") == "n-1" else []
-    shift = np.array([math.radians(item["shift_degrees"]) for item in lines])
     capacity = np.array([1e6 if i["capacity_mw"] is None else i["capacity_mw"] for i in lines])
     for circuits in [intact, *(intact - loss for loss in losses)]:
         parts = [connected_components(abs(ends.T * c) @ abs(ends))[0] for c in (intact, circuits)]
         if parts[0] == parts[1]:
-            gain = circuits * [100 / (item["reactance"] * item["tap_ratio"]) for item in lines]
-            factors = gain[:, None] * ends @ np.linalg.pinv(ends.T * gain @ ends, rcond=1e-10)
-            offsets = factors @ ends.T @ (gain * shift) - gain * shift
+            factors, offsets, _ = precise_factors(lines, circuits, count)
             yield ends, factors, offsets, capacity * circuits
 
 

@@ -13,6 +13,9 @@ from engines.network.nodal.market import Market
 from engines.network.nodal.outcome import SECURITY_ROW, Series
 from engines.network.nodal.schema import NodalInput
 
+# Two solutions that differ by less than this share of the island's demand are the same.
+_SOLVER_ROUNDING = 10 * ROUNDING
+
 
 @dataclass(frozen=True)
 class _Members:
@@ -41,6 +44,8 @@ class Clearing:
         self.series = Series.blank(market)
         self.binding: list[tuple[int, int, int, float, float]] = []
         self.price_was_chosen = np.zeros(len(market.periods), bool)
+        # The generators with an offer above `voll` left idle while load was shed for its sake.
+        self.priced_out = np.zeros(len(market.generator_bus), bool)
 
     def run(self) -> Series:
         market, island = self.market, self.market.grid.island
@@ -104,6 +109,21 @@ class Clearing:
             self.series.flow_mw[row, members.lines] = cleared.flow_mw
             if self._has_price(row, members, cleared):
                 self._record_prices(row, members, island, cleared)
+        self._find_priced_out(members, island)
+
+    def _find_priced_out(self, members: _Members, island: Island) -> None:
+        """A dear offer counts only if more load could be served: a line may hold it back."""
+        steps, columns = members.steps, island.columns
+        shed_mw = self.series.unserved_mw[:, members.shedding_buses].sum(axis=1)
+        rounding_mw = _SOLVER_ROUNDING * island.volume_mw
+        for row in np.flatnonzero(shed_mw > rounding_mw).tolist():
+            top = (columns.cost[row] + columns.slope * columns.upper_mw[row])[: len(steps)]
+            idle = self.upper_mw[row, steps] - self.step_mw[row, steps] > rounding_mw[row]
+            owners = self.market.steps.generator[steps[idle & (top > self.given.voll)]]
+            if self.priced_out[owners].all():
+                continue
+            if island.least_shed_mw(row) < shed_mw[row] - rounding_mw[row]:
+                self.priced_out[owners] = True
 
     def _has_price(self, row: int, members: _Members, cleared: Cleared) -> bool:
         """There is none if nothing can move, or if nothing is traded and no bid is marginal."""

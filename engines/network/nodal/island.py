@@ -1,7 +1,7 @@
 """The least-cost dispatch of one island, period after period."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -111,6 +111,16 @@ class Island:
         prices = choose_prices(program, values, solution.duals)
         prices.duals[:] *= self.cost_unit
         return Cleared(self._without_rounding(period, values), flow_mw, prices)
+
+    def least_shed_mw(self, period: int) -> float:
+        """What would be shed if `voll` were above every other cost."""
+        sheds, flat = self.columns.sheds * 1.0, np.zeros(len(self.columns.bus))
+        while True:
+            program = replace(self._program(period), cost=sheds, slope=flat)
+            if (solution := self.simplex.solve(program)) is None:
+                raise uncertified("the limits are barely met")
+            if not self._watch(period, self._flows(period, solution.values)):
+                return float(solution.values @ sheds * self.volume_mw[period])
 
     def _without_rounding(self, period: int, values: Floats) -> Floats:
         lower_mw, upper_mw = self.columns.lower_mw[period], self.columns.upper_mw[period]

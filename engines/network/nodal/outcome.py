@@ -111,3 +111,5 @@ class Outcome(Message):
     # A summary keeps no series, so they are checked before they are dropped.
     series: Series | None
     checks: list[Check]
+    # The generators whose offers above `voll` stood idle while load was shed needlessly.
+    priced_out: tuple[int, ...] = ()

@@ -38,6 +38,7 @@ def report(given: NodalInput, outcomes: Sequence[Outcome]) -> NodalResult:
     if given.security == "n-1":
         skipped = list(compress(line_names, splitting_lines(Grid.of(system.lines))))
     chosen = [period + 1 for outcome in outcomes for period in outcome.chosen_periods]
+    priced_out = {generator for outcome in outcomes for generator in outcome.priced_out}
     return NodalResult.model_validate(
         {
             "total_cost": generators["cost"].sum(),
@@ -51,7 +52,7 @@ def report(given: NodalInput, outcomes: Sequence[Outcome]) -> NodalResult:
             "skipped_outages": skipped,
             "security_constraints": security,
             "checks": [_worst(same) for same in zip(*(o.checks for o in outcomes), strict=True)],
-            "warnings": list(_notices(given, totals, skipped, chosen)),
+            "warnings": list(_notices(given, totals, skipped, chosen, priced_out)),
         }
     )
 
@@ -115,7 +116,7 @@ def _security_constraints(series: Series, names: Sequence[str]) -> Iterator[dict
 
 
 def _notices(
-    given: NodalInput, totals: Totals, skipped: list[str], chosen: list[int]
+    given: NodalInput, totals: Totals, skipped: list[str], chosen: list[int], priced_out: set[int]
 ) -> Iterator[Notice]:
     buses, generators = given.system.bus_names, given.system.generators
     unoffered = [
@@ -127,6 +128,11 @@ def _notices(
     ]
     findings: dict[str, tuple[str, Iterable[str | int]]] = {
         "load_shed": ("Load is shed at buses {}", compress(buses, totals.unserved_mw > 0)),
+        "offer_above_voll": (
+            f"Generators {{}} have idle offers above voll ({given.voll:,.12g}), and load is "
+            "shed that a higher voll would serve. Set voll in the currency of the offers",
+            (generators[index].name for index in priced_out),
+        ),
         "no_price": (
             "In some periods the price is null at buses {}: on their island nothing is traded, "
             "or no output can change",

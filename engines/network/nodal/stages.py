@@ -80,6 +80,7 @@ def _compute(given: NodalInput, _shared: Message, part: Periods) -> Outcome:
         chosen_periods=(part.start + np.flatnonzero(clearing.price_was_chosen)).tolist(),
         series=series if full else None,
         checks=[] if full else check_series(given, market, series),
+        priced_out=tuple(np.flatnonzero(clearing.priced_out).tolist()),
     )
 
 

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -8,29 +10,18 @@ from engines.network.dispatch import dispatch
 from engines.network.grid import Grid
 from engines.network.highs import solve_with_highs
 from engines.network.lines import Line
-from tests.support.networks import oracle_dispatch, random_lines
+from tests.support.networks import grid_of, oracle_dispatch, random_lines, random_scenarios
 from tests.support.refusals import refusal
 
 LINE = {"name": "a", "from_bus": 0, "to_bus": 1, "reactance": 0.1}
 
 
 def random_batch(seed, scenarios):
-    """Costs are small whole numbers, so that each priority leaves ties for the next."""
     random = np.random.default_rng(seed)
     buses = int(random.integers(2, 8))
     lines = random_lines(random, buses, shifters=seed % 2)
-    grid = Grid.of([Line(**line) for line in lines], [str(bus) for bus in range(buses)])
-    load = random.uniform(0, 80, (scenarios, buses)) * (random.random(buses) < 0.7)
-    costs = random.integers(-2, 4, (3, scenarios, 6 + buses)).astype(float)
-    costs[0, :, 6:] += 5
-    batch = Batch(
-        np.append(random.integers(buses, size=6), np.arange(buses)),
-        np.hstack([random.uniform(0, 120, (scenarios, 6)), load]),
-        costs,
-        load,
-        random.binomial(grid.circuits, 0.85, (scenarios, len(lines))),
-    )
-    return lines, grid, batch
+    grid = grid_of(lines, buses)
+    return lines, grid, random_scenarios(random, grid, scenarios)
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -98,7 +89,14 @@ def test_a_tap_and_a_shift_divide_flow_between_parallel_lines():
 
 
 @pytest.mark.parametrize(
-    "fault", [{"to_bus": "0"}, {"reactance": 0}, {"circuits": 0}, {"availability": 99}]
+    "fault", [{"to_bus": "0"}, {"reactance": 1e5}, {"circuits": 0}, {"availability": 99}]
 )
 def test_a_line_is_refused_at_the_field_at_fault(fault):
     assert list(refusal(Line, LINE | fault)) == [f"/{field}" for field in fault]
+
+
+def test_only_a_dispatch_loads_numba():
+    program = "import sys, engines.network.batch, engines.network.dispatch; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    assert "engines.network.audit" in loaded
+    assert "numba" not in loaded

@@ -52,6 +52,13 @@ def test_a_case_gives_its_dispatch():
     assert not reading.warnings
 
 
+def test_a_branch_with_no_reactance_is_a_tie_that_no_angle_limit_binds():
+    reading = read(changed("0 0 0 0 0 0 0 0 0 -360 360", "0 0 0 0 0 0 0 0 1 -30 30"))
+    result = solve(ENGINE, {"system": reading.value})
+    assert [line.flow_mw[0] for line in result.lines] == pytest.approx([0, 80])
+    assert not reading.warnings
+
+
 def test_parts_are_located():
     locate = read(CASE).locate
     assert locate(("lines", 0, "reactance")) == "line 14"
@@ -108,7 +115,7 @@ def test_other_files_are_not_cases(content):
         ("7 1 90", "\x1b[0m7 1 90", "6: .*invisible character"),
         ("7 1 90", "1 1 90", "6: .*twice"),
         ("1 7 0 0.1", "1 8 0 0.1", "14: T_BUS"),
-        ("0 0.1 0", "0 0 0", "14: reactance"),
+        ("0 0.1 0", "0 1e5 0", "14: reactance"),
         ("120 20", "10 20", "11: PMAX"),
         ("3 0.01 10 5 0", "4 1 0.01 10 5", "18: .*cubic"),
         ("0.01", "-0.01", "18: .*convex"),
