@@ -11,7 +11,7 @@ from engines.reliability.adequacy.tables import headline, tables
 
 ENGINE = Engine(
     name="adequacy",
-    version=1,
+    version=2,
     summary="How often, and by how much, a fleet and its network fall short of demand",
     package=__name__,
     input_model=AdequacyInput,

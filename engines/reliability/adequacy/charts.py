@@ -7,6 +7,7 @@ from engines.base.results import Estimate
 from engines.network.charts import estimate_bars, held, period_edges, titled
 from engines.reliability.adequacy.results import AdequacyResult
 from engines.reliability.adequacy.schema import AdequacyInput
+from engines.reliability.adequacy.tables import period_errors
 
 # A large fleet's table runs down hundreds of decades, which would flatten those that matter.
 _LEAST_PERCENT = 1e-4
@@ -20,9 +21,8 @@ def _through_time(given: AdequacyInput, result: AdequacyResult) -> Chart:
     axis, edges = period_edges(given, len(given.demand_mw))
     chance, margin = held(result.loss_probability), None
     caption = "The chance that some load is lost in each period."
-    if result.sample and (variance := chance * (1 - chance)).any():
-        reach = Estimate.of(0.0, 1.0).ci95[1]
-        margin = 100 * reach * np.sqrt(variance / max(result.sample.scenarios - 1, 1))
+    if any(errors := period_errors(result)):
+        margin = 100 * Estimate.of(0.0, 1.0).ci95[1] * held(errors)
     elif result.sample and not chance.any():
         caption += " No scenario lost any."
     return CurveChart(

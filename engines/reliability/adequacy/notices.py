@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from engines.base.results import Estimate, Notice
-from engines.reliability.adequacy.results import AdequacyBounds, AdequacyBus
+from engines.base.results import Estimate, Notice, first_few
+from engines.reliability.adequacy.aims import PLAIN_SHARE
+from engines.reliability.adequacy.results import INDICES, AdequacyBounds, AdequacyBus
 from engines.reliability.adequacy.schema import AdequacyInput
 from engines.reliability.adequacy.simulation import LossTally
 from engines.reliability.outage_table import OutageTable
@@ -41,41 +42,50 @@ def of_sample(
             f"In {tally.neutral_scenarios:,} scenarios the phase shifters overloaded the network "
             "whatever was shed, so they were set to 0 in the periods concerned."
         )
-    if not any(given.demand_mw) or not (given.is_random or tally.loss_scenarios):
+    if max(given.demand_mw) <= 0 or not (given.is_random or tally.loss_scenarios):
         return _notices(found)
-    if not tally.loss_scenarios:
+    events = dict(zip(INDICES, tally.indices.events.tolist(), strict=True))
+    few = [f"`{name}` on {count:.0f}" for name, count in events.items() if count < _FEW_EVENTS]
+    if not eens_mwh.mean:
+        most = min(1, 3 / (PLAIN_SHARE * given.scenarios))
         found["few_loss_events"] = (
             f"None of {given.scenarios:,} scenarios shed load. That does not make the risk 0: with "
-            f"95% confidence a period's loss probability is under {min(1, 3 / given.scenarios):.2g}"
-            ". Draw more `scenarios`."
+            f"95% confidence a period's loss probability is under {most:.2g}. "
+            "Draw more `scenarios`."
         )
-    elif given.is_random and (events := _events(eens_mwh, given.scenarios)) < _FEW_EVENTS:
+    elif given.is_random and few:
         found["few_loss_events"] = (
-            f"{tally.loss_scenarios:,} scenarios shed load, which weigh as {events:.0f} of equal "
-            "size. That is too few to trust the intervals. Draw more `scenarios`."
+            f"{tally.loss_scenarios:,} scenarios shed load, but these indices rest on too few "
+            f"events of equal weight to trust their intervals: {', '.join(few)}. "
+            "Draw more `scenarios`."
         )
-    elif thin := _thin_buses(given, buses):
+    elif thin := _thin_buses(given, tally, buses):
         found["few_loss_events_at_buses"] = (
             "Too few scenarios shed load to trust the interval at these buses: "
-            f"{', '.join(thin[:20])}{', …' * (len(thin) > 20)}. Draw more `scenarios`."
+            f"{first_few(thin, 20)}. Draw more `scenarios`."
         )
     return _notices(found)
 
 
-def _thin_buses(given: AdequacyInput, buses: Sequence[AdequacyBus]) -> list[str]:
-    """Who is shed is drawn, so it is uncertain even where no outage is."""
+def of_survey(untried: int) -> list[Notice]:
+    message = (
+        f"The survey of how load can be lost left out {untried:,} or more outages of a line, of a "
+        "plant or of lines that part the network. If one of them is rare and costly, the intervals "
+        "are too narrow. The survey grows with `scenarios`."
+    )
+    return _notices({"survey_incomplete": message} if untried else {})
+
+
+def _thin_buses(given: AdequacyInput, tally: LossTally, buses: Sequence[AdequacyBus]) -> list[str]:
+    """The period in which a loss is shared is drawn, so it is uncertain even where no outage is."""
+    events = dict(zip(sorted(bus.name for bus in buses), tally.buses.events, strict=True))
     loaded = [bus for bus in buses if bus.demand_mwh]
-    thin = [bus for bus in loaded if _events(bus.eens_mwh, given.scenarios) < _FEW_EVENTS]
+    thin = [bus for bus in loaded if events[bus.name] < _FEW_EVENTS]
+    if not given.is_random and len({mw for mw in given.demand_mw if mw > 0}) == 1:
+        return []
     if not given.is_random and given.scenarios >= _FEW_EVENTS:
         thin = [bus for bus in thin if bus.eens_mwh.mean]
     return [repr(bus.name) for bus in thin] if len(loaded) > 1 else []
-
-
-def _events(estimate: Estimate, scenarios: int) -> float:
-    """Kish's effective count, (Σx)² / Σx², which is small when a few losses outweigh the rest."""
-    if estimate.mean <= 0:
-        return 0.0
-    return scenarios / (1 + (scenarios - 1) * (estimate.standard_error / estimate.mean) ** 2)
 
 
 def _notices(messages: dict[str, str]) -> list[Notice]:

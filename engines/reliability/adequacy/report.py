@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from engines.base.fields import Floats
 from engines.base.results import Estimate, Notice
 from engines.network.lines import buses_of
 from engines.reliability.adequacy import notices
-from engines.reliability.adequacy.demand import daily_peaks_mw
+from engines.reliability.adequacy.demand import daily_peaks_mw, needed_mw
 from engines.reliability.adequacy.exact import brackets
 from engines.reliability.adequacy.results import (
     AdequacyBounds,
@@ -19,9 +20,9 @@ from engines.reliability.adequacy.results import (
 from engines.reliability.adequacy.schema import AdequacyInput
 from engines.reliability.adequacy.simulation import LossTally
 from engines.reliability.adequacy.sizing import GRID_POINTS
-from engines.reliability.moments import Moments
 from engines.reliability.outage_rows import outage_rows, thinning_warnings
 from engines.reliability.outage_table import OutageTable, outage_table
+from engines.reliability.weighted_moments import WeightedMoments
 
 
 def report_exact(given: AdequacyInput) -> AdequacyResult:
@@ -41,18 +42,19 @@ def report_exact(given: AdequacyInput) -> AdequacyResult:
     )
 
 
-def report_sampled(given: AdequacyInput, tally: LossTally) -> AdequacyResult:
+def report_sampled(given: AdequacyInput, tally: LossTally, untried: int = 0) -> AdequacyResult:
     table = outage_table(given.units)
-    levels_mw, level = np.unique(given.demand_mw, return_inverse=True)
-    losing = np.bincount(tally.step_levels, tally.steps, len(levels_mw)).cumsum()
+    chance, error = _by_period(given, tally)
     hours, days, mwh = _estimates(tally.indices)
     buses = _buses(given, tally)
+    warnings = notices.of_sample(given, tally, mwh, buses) + notices.of_survey(untried)
     return AdequacyResult(
         method="sampled",
         lole_hours=hours,
         lole_days=days,
         eens_mwh=mwh,
-        loss_probability=(losing[level] / given.scenarios).tolist(),
+        loss_probability=chance.tolist(),
+        loss_probability_standard_error=error.tolist(),
         buses=buses,
         sample=AdequacySample(
             seed=given.seed,
@@ -61,8 +63,23 @@ def report_sampled(given: AdequacyInput, tally: LossTally) -> AdequacyResult:
             dispatch_miss=tally.worst_miss,
             solver_disagreement=tally.disagreement,
         ),
-        **_common(given, table, table.warnings + notices.of_sample(given, tally, mwh, buses)),
+        **_common(given, table, table.warnings + warnings),
     )
+
+
+def _by_period(given: AdequacyInput, tally: LossTally) -> tuple[Floats, Floats]:
+    """The probability of loss, and its standard error."""
+    levels_mw, level = np.unique(needed_mw(given), return_inverse=True)
+    losing, squared = (
+        np.bincount(tally.step_levels, steps, len(levels_mw)).cumsum()[level]
+        for steps in (tally.steps, tally.squared_steps)
+    )
+    whole = tally.indices
+    chance = (losing / whole.weight).clip(0, 1)
+    # The weights were added in another order, so a certain loss may miss 1 by rounding.
+    chance[chance > 1 - 1e-12] = 1
+    squares = squared * (1 - chance) ** 2 + (whole.squared_weight - squared) * chance**2
+    return chance, np.sqrt(whole.variance_from(squares)) * (chance < 1)
 
 
 def _common(given: AdequacyInput, table: OutageTable, warnings: list[Notice]) -> dict[str, Any]:
@@ -76,7 +93,7 @@ def _common(given: AdequacyInput, table: OutageTable, warnings: list[Notice]) ->
 
 
 def _bounds(given: AdequacyInput, table: OutageTable) -> AdequacyBounds:
-    chance, shortfall_mw = brackets(table, len(given.units), np.array(given.demand_mw))
+    chance, shortfall_mw = brackets(table, len(given.units), needed_mw(given))
     at_peaks, _ = brackets(table, len(given.units), daily_peaks_mw(given))
     return AdequacyBounds(
         lole_hours=(chance.sum(axis=1) * given.period_hours).tolist(),
@@ -85,7 +102,7 @@ def _bounds(given: AdequacyInput, table: OutageTable) -> AdequacyBounds:
     )
 
 
-def _estimates(moments: Moments) -> list[Estimate]:
+def _estimates(moments: WeightedMoments) -> list[Estimate]:
     errors = np.sqrt(moments.variance_of_mean)
     return [Estimate.of(*each) for each in zip(moments.mean.tolist(), errors.tolist(), strict=True)]
 
@@ -93,7 +110,7 @@ def _estimates(moments: Moments) -> list[Estimate]:
 def _buses(given: AdequacyInput, tally: LossTally) -> list[AdequacyBus]:
     names, weights = buses_of(given.lines), given.load_shares or {}
     unserved = dict(zip(sorted(names), _estimates(tally.buses), strict=True))
-    mwh_each = math.fsum(given.demand_mw) * given.period_hours / math.fsum(weights.values())
+    mwh_each = math.fsum(needed_mw(given)) * given.period_hours / math.fsum(weights.values())
     return [
         AdequacyBus(name=name, demand_mwh=mwh_each * weights.get(name, 0), eens_mwh=unserved[name])
         for name in names

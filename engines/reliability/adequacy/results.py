@@ -33,7 +33,7 @@ class AdequacySample(ResultModel):
     seed: int
     scenarios: int
     loss_scenarios: int
-    """How many scenarios shed load in some period."""
+    """How many scenarios shed load in some period. Those are drawn more often than they occur."""
     dispatch_miss: float
     """The worst miss of bus balance, a limit or the flow law in any dispatch, relative to load."""
     solver_disagreement: float | None = None
@@ -56,6 +56,8 @@ class AdequacyResult(EngineResult):
     """Only when the method is `rounded`."""
     loss_probability: list[float]
     """The probability that load is lost in each period."""
+    loss_probability_standard_error: list[float] | None = None
+    """In each period. Only when the method is `sampled`."""
     expected_unserved_mw: list[float] | None = None
     """In each period. Only without a network."""
     buses: list[AdequacyBus] = Field(default=[])

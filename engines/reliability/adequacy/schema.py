@@ -9,8 +9,8 @@ from engines.base.fields import (
     Location,
     Name,
     NonNegative,
-    NonNegativeSeries,
     SeededInput,
+    Series,
     UniqueNames,
     refuse_all,
     whole,
@@ -35,8 +35,8 @@ class AdequacyInput(TimelineInput, SeededInput):
 
     units: Annotated[list[AdequacyUnits], Field(min_length=1, max_length=5_000), UniqueNames]
     """The generating units, which fail independently."""
-    demand_mw: Annotated[NonNegativeSeries, Field(max_length=600_000)]
-    """The whole system's demand in each period."""
+    demand_mw: Annotated[Series, Field(max_length=600_000)]
+    """The whole system's demand in each period. A net demand under 0 loses no load."""
     lines: Annotated[list[Line], Field(max_length=5_000), UniqueNames] = Field(default=[])
     """The network. With no lines the answer is exact; with lines it is sampled."""
     load_shares: Annotated[dict[Name, NonNegative], Field(max_length=10_000)] | None = None
@@ -76,7 +76,3 @@ class AdequacyInput(TimelineInput, SeededInput):
         if (peak_mw := max(self.demand_mw)) > _MOST_NETWORK_MW:
             advice = f"Give at most {_MOST_NETWORK_MW:,.0f} MW on a network: is this in kW or W?"
             yield ("demand_mw", self.demand_mw.index(peak_mw)), advice
-        for index, line in enumerate(self.lines):
-            if line.reactance < 0:
-                advice = "Give a positive reactance: merge a series capacitor into its line"
-                yield ("lines", index, "reactance"), advice

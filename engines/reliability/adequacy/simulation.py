@@ -2,22 +2,24 @@
 
 import numpy as np
 
+from engines.base.fields import Floats
 from engines.base.stages import Array, Message
+from engines.reliability.adequacy.aims import Aims, draw_outages
 from engines.reliability.adequacy.curves import Losses, trace
 from engines.reliability.adequacy.demand import Levels
 from engines.reliability.adequacy.schema import AdequacyInput
 from engines.reliability.adequacy.system import System
-from engines.reliability.moments import Moments
+from engines.reliability.weighted_moments import WeightedMoments
 
 
 class LossTally(Message):
     """All that is kept of some scenarios."""
 
     # Hours, days and MWh lost.
-    indices: Moments
+    indices: WeightedMoments
     # MWh lost at each bus, in the order of their names.
-    buses: Moments
-    # The levels of demand at which the number of scenarios that shed changes, and by how much.
+    buses: WeightedMoments
+    # The levels of demand at which the weight of the scenarios that shed changes, and by how much.
     step_levels: Array
     steps: Array
     loss_scenarios: int
@@ -25,16 +27,24 @@ class LossTally(Message):
     worst_miss: float
     # From HiGHS, in the few scenarios that it solved again.
     disagreement: float = 0.0
+    # As `steps`, for the squares of the weights. None where every weight is 1.
+    squared_weight_steps: Array | None = None
+
+    @property
+    def squared_steps(self) -> Floats:
+        return self.steps if self.squared_weight_steps is None else self.squared_weight_steps
 
     def merge(self, other: "LossTally") -> "LossTally":
         levels, step = np.unique(
             np.append(self.step_levels, other.step_levels), return_inverse=True
         )
+        squared_steps = np.append(self.squared_steps, other.squared_steps)
         return LossTally(
             indices=self.indices.merge(other.indices),
             buses=self.buses.merge(other.buses),
             step_levels=levels,
             steps=np.bincount(step, np.append(self.steps, other.steps)),
+            squared_weight_steps=np.bincount(step, squared_steps),
             loss_scenarios=self.loss_scenarios + other.loss_scenarios,
             neutral_scenarios=self.neutral_scenarios + other.neutral_scenarios,
             worst_miss=max(self.worst_miss, other.worst_miss),
@@ -43,10 +53,15 @@ class LossTally(Message):
 
 
 def simulate(
-    given: AdequacyInput, random: np.random.Generator, count: int, audited: bool
+    given: AdequacyInput,
+    random: np.random.Generator,
+    count: int,
+    audited: bool,
+    aims: Aims | None = None,
 ) -> LossTally:
     system, levels = System(given), Levels.of(given)
-    states = system.draw(random, count)
+    out, weights = draw_outages(system.equipment, aims, random, count)
+    states = system.states(out)
     knots = trace(system, states, levels)
     losses = Losses.of(knots, levels)
     by_run = [
@@ -60,8 +75,7 @@ def simulate(
     losing, level = losses.draw_levels(random)
     bus_mwh = np.zeros((count, len(system.grid.buses)))
     if len(losing):
-        rank = 1 + random.random((len(losing), len(system.load_bus)))
-        shed_mw = system.shed_by_bus(states.take(losing), levels.mw[level], rank)
+        shed_mw = system.shed_by_bus(states.take(losing), levels.mw[level])
         total_mw = shed_mw.sum(axis=1, keepdims=True)
         split = np.divide(shed_mw, total_mw, out=np.zeros_like(shed_mw), where=total_mw > 0)
         bus_mwh[np.ix_(losing, system.load_bus)] = mwh[losing, None] * split
@@ -69,14 +83,19 @@ def simulate(
     # Those that shed, and a few more in case none does.
     suspects = states.take(np.union1d(losing[:200], np.arange(min(count, 50))))
     edges = len(levels.mw) + 1
-    steps = np.bincount(losses.start, minlength=edges) - np.bincount(losses.stop, minlength=edges)
+    steps, squared_steps = (
+        np.bincount(losses.start, each, edges) - np.bincount(losses.stop, each, edges)
+        for each in (weights[losses.scenario], weights[losses.scenario] ** 2)
+    )
+    step_levels = np.flatnonzero((steps != 0) | (squared_steps != 0))
     return LossTally(
-        indices=Moments.of(np.column_stack([hours, days, mwh])),
-        buses=Moments.of(bus_mwh),
-        step_levels=np.flatnonzero(steps),
-        steps=steps[steps != 0],
+        indices=WeightedMoments.of(np.column_stack([hours, days, mwh]), weights),
+        buses=WeightedMoments.of(bus_mwh, weights),
+        step_levels=step_levels,
+        steps=steps[step_levels],
+        squared_weight_steps=squared_steps[step_levels],
         loss_scenarios=len(losing),
         neutral_scenarios=len(np.unique(knots.scenario[knots.neutral])),
         worst_miss=system.worst_miss,
-        disagreement=system.second_opinion(suspects, max(given.demand_mw)) if audited else 0.0,
+        disagreement=system.second_opinion(suspects, levels.mw[-1]) if audited else 0.0,
     )

@@ -1,24 +1,36 @@
-"""A study as rounds of parts. Without a network there is one part, with nothing to draw."""
+"""A study as rounds of parts: a survey of how load can be lost, and then the scenarios.
+
+Without a network there is one part, with nothing to draw.
+"""
 
 from collections.abc import Sequence
 from functools import reduce
 
+import numpy as np
+
 from engines.base.stages import Message, Plan, Stages
+from engines.reliability.adequacy.aims import Aims
+from engines.reliability.adequacy.contingencies import contingencies
+from engines.reliability.adequacy.demand import Levels
 from engines.reliability.adequacy.report import report_exact, report_sampled
 from engines.reliability.adequacy.results import AdequacyResult
 from engines.reliability.adequacy.schema import AdequacyInput
 from engines.reliability.adequacy.simulation import LossTally, simulate
-from engines.reliability.adequacy.sizing import part_size
+from engines.reliability.adequacy.sizing import part_size, survey_size
+from engines.reliability.adequacy.survey import listed_probes, random_probes, survey
+from engines.reliability.adequacy.system import System
 from engines.reliability.sampling import stream
 
 _PARTS_PER_ROUND = 256
+_SURVEY_PROGRESS = 0.2
 
 
 class Draws(Message):
-    """A part: `count` scenarios, numbered from `first`."""
+    """A part: `count` scenarios, numbered from `first`. In the survey, part `first` of `count`."""
 
     first: int = 0
     count: int = 0
+    surveying: bool = False
 
 
 class Findings(Message):
@@ -26,17 +38,27 @@ class Findings(Message):
 
     tally: LossTally | None = None
     exact: AdequacyResult | None = None
+    aims: Aims | None = None
+    # Contingencies that the survey had no room for.
+    untried: int = 0
 
 
 def plan(given: AdequacyInput) -> Plan[Findings, Draws]:
-    return _next_round(given, None) if given.lines else Plan(Findings(), [Draws()])
+    if not given.lines:
+        return Plan(Findings(), [Draws()])
+    if not (count := survey_size(given).parts):
+        return _next_round(given, Findings())
+    parts = [Draws(first=first, count=count, surveying=True) for first in range(count)]
+    return Plan(Findings(), parts, _SURVEY_PROGRESS)
 
 
 def compute(given: AdequacyInput, _so_far: Findings, part: Draws) -> Findings:
     if not given.lines:
         return Findings(exact=report_exact(given))
+    if part.surveying:
+        return _surveyed(given, part)
     random = stream(given.seed, part.first)
-    return Findings(tally=simulate(given, random, part.count, audited=part.first == 0))
+    return Findings(tally=simulate(given, random, part.count, part.first == 0, _so_far.aims))
 
 
 def combine(
@@ -44,17 +66,33 @@ def combine(
 ) -> AdequacyResult | Plan[Findings, Draws]:
     if outcomes[0].exact:
         return outcomes[0].exact
+    if surveyed := [found.aims for found in outcomes if found.aims]:
+        rates = np.vstack([each.rates for each in surveyed])
+        worth = np.concatenate([each.worth for each in surveyed])
+        aims = Aims.among(System(given).equipment, rates, worth)
+        return _next_round(given, Findings(aims=aims, untried=outcomes[0].untried))
     tally = reduce(LossTally.merge, [found.tally for found in (so_far, *outcomes) if found.tally])
     if tally.indices.count < given.scenarios:
-        return _next_round(given, tally)
-    return report_sampled(given, tally)
+        return _next_round(given, so_far.model_copy(update={"tally": tally}))
+    return report_sampled(given, tally, so_far.untried)
 
 
-def _next_round(given: AdequacyInput, tally: LossTally | None) -> Plan[Findings, Draws]:
-    drawn, size = tally.indices.count if tally else 0, part_size(given)
+def _surveyed(given: AdequacyInput, part: Draws) -> Findings:
+    system, size = System(given), survey_size(given)
+    plant_buses = set(system.failing_bus.tolist())
+    cases, untried = contingencies(system.grid, system.unavailability, plant_buses, size.listed)
+    probes = [
+        listed_probes(system, cases[part.first :: part.count]),
+        random_probes(system, stream(given.seed, part.first, 0), -(-size.random // part.count)),
+    ]
+    return Findings(aims=survey(system, Levels.of(given), np.vstack(probes)), untried=untried)
+
+
+def _next_round(given: AdequacyInput, so_far: Findings) -> Plan[Findings, Draws]:
+    drawn, size = so_far.tally.indices.count if so_far.tally else 0, part_size(given)
     end = min(given.scenarios, drawn + size * _PARTS_PER_ROUND)
     parts = [Draws(first=first, count=min(size, end - first)) for first in range(drawn, end, size)]
-    return Plan(Findings(tally=tally), parts, end / given.scenarios)
+    return Plan(so_far, parts, 1 - (1 - _SURVEY_PROGRESS) * (1 - end / given.scenarios))
 
 
 STAGES = Stages(Findings, Draws, Findings, plan, compute, combine)

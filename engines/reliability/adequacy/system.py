@@ -12,8 +12,9 @@ from engines.network.batch import Batch, Dispatch, misses
 from engines.network.dispatch import dispatch
 from engines.network.grid import Flags, Grid, Integers
 from engines.network.lines import buses_of
+from engines.reliability.adequacy.aims import Equipment, draw_outages
 from engines.reliability.adequacy.schema import AdequacyInput
-from engines.reliability.sampling import circuits_in_service, units_in_service
+from engines.reliability.adequacy.sharing import share_shortfall
 from engines.reliability.second_opinion import disagreement, hardest
 
 # Less than this is the solver's rounding, not load shed.
@@ -53,43 +54,54 @@ class System:
         weights = np.array([(given.load_shares or {}).get(bus, 0.0) for bus in self.grid.buses])
         self.share = weights / math.fsum(weights)
         self.load_bus = np.flatnonzero(self.share)
-        self.plant_bus, self._first_unit = np.unique(
-            self.grid.locate([str(group.bus) for group in self.units]), return_index=True
-        )
+        unit_bus = self.grid.locate([str(group.bus) for group in self.units])
+        self.plant_bus, self._first_unit = np.unique(unit_bus, return_index=True)
+        self._unit_mw = np.array([group.capacity_mw for group in self.units])
+        self.unavailability = np.array([1 - line.availability for line in self.lines])
+
+        # Groups of units, then lines. Those whose state is a matter of chance are the equipment.
+        count = np.append([group.count for group in self.units], self.grid.circuits)
+        rate = np.append([group.forced_outage_rate for group in self.units], self.unavailability)
+        matters = count * np.append(self._unit_mw, np.ones(len(self.lines))) > 0
+        self._failing = matters & (rate > 0) & (rate < 1)
+        self._at_best = count * (rate < 1)
+        self.equipment = Equipment(count[self._failing], rate[self._failing])
+        self.failing_units = np.flatnonzero(self._failing[: len(self.units)])
+        self.failing_lines = np.flatnonzero(self._failing[len(self.units) :])
+        self.failing_bus = unit_bus[self.failing_units]
+        self.failing_mw = self._unit_mw[self.failing_units]
         # Of all the dispatches so far.
         self.worst_miss = 0.0
 
+    def states(self, out: Integers) -> States:
+        """With so many of each group of the equipment out."""
+        running = np.tile(self._at_best, (len(out), 1))
+        running[:, self._failing] -= out
+        units, circuits = np.hsplit(running, [len(self.units)])
+        return States(np.add.reduceat(units * self._unit_mw, self._first_unit, axis=1), circuits)
+
     def draw(self, random: np.random.Generator, count: int) -> States:
-        running = units_in_service(
-            random,
-            np.array([group.count for group in self.units]),
-            np.array([group.forced_outage_rate for group in self.units]),
-            count,
-        )
-        running_mw = running * [group.capacity_mw for group in self.units]
-        unavailability = np.array([1 - line.availability for line in self.lines])
-        draws = random.random((count, len(self.lines)))
-        return States(
-            np.add.reduceat(running_mw, self._first_unit, axis=1),
-            circuits_in_service(draws, self.grid.circuits, unavailability),
-        )
+        """At the true outage rates."""
+        return self.states(draw_outages(self.equipment, None, random, count)[0])
 
     def shed(self, states: States, demand_mw: Floats) -> Shedding:
-        """Scenarios that are alike, as most are where outages are rare, are solved once."""
-        rows = np.column_stack([states.circuits, states.available_mw, demand_mw])
-        keys = np.ascontiguousarray(rows).view(f"V{rows[0].nbytes}").ravel()
-        _, firsts, alike = np.unique(keys, return_index=True, return_inverse=True)
-        cleared, neutral = self._dispatch(self._batch(states.take(firsts), demand_mw[firsts]))
-        shed_mw = cleared.column_mw[:, len(self.plant_bus) :].sum(axis=1)[alike]
-        shed_mw[shed_mw <= np.maximum(ROUNDING * demand_mw, _ROUNDING_MW)] = 0
+        shed_mw, price, neutral = self._least(states, demand_mw)
         # New load can always be shed itself, so it adds at most its own size.
-        slope = (np.minimum(cleared.price, 1) * self.share).sum(axis=1)
-        return Shedding(shed_mw, slope[alike], neutral[alike])
+        return Shedding(shed_mw, (np.minimum(price, 1) * self.share).sum(axis=1), neutral)
 
-    def shed_by_bus(self, states: States, demand_mw: Floats, rank: Floats) -> Floats:
-        """At each bus with load. Where there is a choice, those of low `rank` go first."""
-        cleared, _ = self._dispatch(self._batch(states, demand_mw, rank))
-        shed_mw = cleared.column_mw[:, len(self.plant_bus) :]
+    def prices(self, out: Integers, demand_mw: float) -> tuple[Floats, Floats]:
+        """The least load shed, and how much of it a MW of supply at each bus would save."""
+        return self._least(self.states(out), np.full(len(out), demand_mw))[:2]
+
+    def shed_by_bus(self, states: States, demand_mw: Floats, rank: Floats | None = None) -> Floats:
+        """At each bus with load: in proportion to it, or else those of low `rank` first."""
+        if rank is None:
+            batch, alike = self._distinct(states, demand_mw)
+            loads = len(self.load_bus)
+            shed_mw = share_shortfall(batch, loads, lambda each: self._dispatch(each)[0])[alike]
+        else:
+            cleared, _ = self._dispatch(self._batch(states, demand_mw, rank))
+            shed_mw = cleared.column_mw[:, len(self.plant_bus) :]
         return np.where(shed_mw > 1e-10 * shed_mw.max(axis=1, keepdims=True), shed_mw, 0.0)
 
     def second_opinion(self, states: States, demand_mw: float) -> float:
@@ -98,6 +110,20 @@ class System:
         cleared = dispatch(self.grid, batch)
         shed_mw = cleared.column_mw[:, len(self.plant_bus) :].sum(axis=1)
         return disagreement(self.grid, batch, cleared, hardest(self.grid, batch, cleared, shed_mw))
+
+    def _least(self, states: States, demand_mw: Floats) -> tuple[Floats, Floats, Flags]:
+        batch, alike = self._distinct(states, demand_mw)
+        cleared, neutral = self._dispatch(batch)
+        shed_mw = cleared.column_mw[:, len(self.plant_bus) :].sum(axis=1)[alike]
+        shed_mw[shed_mw <= np.maximum(ROUNDING * demand_mw, _ROUNDING_MW)] = 0
+        return shed_mw, cleared.price[alike], neutral[alike]
+
+    def _distinct(self, states: States, demand_mw: Floats) -> tuple[Batch, Integers]:
+        """Scenarios that are alike are solved once. Gives the row of the batch for each."""
+        rows = np.column_stack([states.circuits, states.available_mw, demand_mw])
+        keys = np.ascontiguousarray(rows).view(f"V{rows[0].nbytes}").ravel()
+        _, firsts, alike = np.unique(keys, return_index=True, return_inverse=True)
+        return self._batch(states.take(firsts), demand_mw[firsts]), alike
 
     def _batch(self, states: States, demand_mw: Floats, *tie_breaks: Floats) -> Batch:
         """A column for the plant at each bus, then one for each load that may be shed."""

@@ -36,6 +36,14 @@ def headline(result: AdequacyResult) -> list[Figure]:
     ]
 
 
+def period_errors(result: AdequacyResult) -> list[float]:
+    """Of a sampled loss probability. A result that states none gave every scenario one weight."""
+    if result.loss_probability_standard_error is not None or not result.sample:
+        return result.loss_probability_standard_error or []
+    freedom = max(result.sample.scenarios - 1, 1)
+    return [(chance * (1 - chance) / freedom) ** 0.5 for chance in result.loss_probability]
+
+
 def _indices(result: AdequacyResult) -> Table:
     def rows() -> Iterator[list[Cell]]:
         for name, unit in INDICES.items():
@@ -51,8 +59,7 @@ def _periods(given: AdequacyInput, result: AdequacyResult) -> Table:
     axis, cells = period_axis(given, len(given.demand_mw))
     last, values = Column("expected_unserved_mw", "MW"), result.expected_unserved_mw or []
     if result.sample:
-        last, freedom = Column("loss_probability_standard_error"), max(given.scenarios - 1, 1)
-        values = [(chance * (1 - chance) / freedom) ** 0.5 for chance in result.loss_probability]
+        last, values = Column("loss_probability_standard_error"), period_errors(result)
     series = given.demand_mw, result.loss_probability, values
     return Table(
         "periods",

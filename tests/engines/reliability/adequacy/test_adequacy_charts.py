@@ -24,7 +24,8 @@ def test_two_units_against_their_demand():
 
 
 @pytest.mark.parametrize(
-    ("demand_mw", "count", "rate"), [([0], 1, 0), ([500], 1, 1), ([10, 20], 400, 0.05)]
+    ("demand_mw", "count", "rate"),
+    [([0], 1, 0), ([-5, -9], 2, 0.1), ([500], 1, 1), ([10, 20], 400, 0.05)],
 )
 def test_the_logarithmic_axis_holds_no_zero_and_few_decades(demand_mw, count, rate):
     _, table = charts_of(demand_mw, count, rate)

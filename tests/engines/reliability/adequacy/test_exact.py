@@ -37,6 +37,14 @@ def test_capacity_equal_to_demand_is_no_loss_and_a_seed_changes_nothing():
     assert solve_through_json(ENGINE, given | {"seed": 5, "scenarios": 1}) == result
 
 
+@pytest.mark.parametrize("sizes", [[100.0, 100.0], np.random.default_rng(3).uniform(5, 15, 20)])
+def test_a_net_demand_under_zero_is_no_demand(sizes):
+    given = {"units": fleet(np.array(sizes), 0.1), "period_hours": 12}
+    result = solve(ENGINE, given | {"demand_mw": [150, -20, -1, -60]})
+    assert result == solve(ENGINE, given | {"demand_mw": [150, 0, 0, 0]})
+    assert result.method == ("exact" if len(sizes) == 2 else "rounded")
+
+
 def test_five_minute_periods_count_a_twelfth():
     result = solve(ENGINE, {"units": PAIR, "demand_mw": [150] * 576, "period_hours": 1 / 12})
     assert indices(result) == pytest.approx([48 * 0.19, 2 * 0.19, 48 * 10.5])

@@ -130,6 +130,44 @@ def test_the_split_among_buses_is_right_over_many_periods():
         assert abs(miss) < 3 * bus.eens_mwh.standard_error < 40
 
 
+def test_a_net_demand_under_zero_is_no_demand():
+    result = solve(ENGINE, TRIANGLE | {"demand_mw": [-30, 110, -5, -50]})
+    assert result == solve(ENGINE, TRIANGLE | {"demand_mw": [0, 110, 0, 0]})
+    assert result.loss_probability[0] == 0 < result.loss_probability[1]
+    assert sum(bus.demand_mwh for bus in result.buses) == pytest.approx(110 * 12)
+    assert not solve(ENGINE, TRIANGLE | {"demand_mw": [-1]}).warnings
+
+
+@pytest.mark.parametrize("reactance", [-0.05, 0])
+def test_a_series_capacitor_or_a_bus_tie_can_fail(reactance):
+    # In service, the path through "m" takes more than its half and is full first.
+    tie = line("m", "b", 60, availability=0.999) | {"reactance": reactance}
+    given = {
+        "units": [units("a", 300)],
+        "lines": [
+            line("a", "m") | {"reactance": 0.1},
+            tie,
+            line("a", "b", 80) | {"reactance": 0.2},
+        ],
+        "load_shares": {"b": 1},
+        "demand_mw": [100],
+        "seed": 1,
+    }
+    carried_mw = 60 * (0.3 + reactance) / 0.2
+    found = solve(ENGINE, given).eens_mwh
+    assert abs(found.mean - 0.999 * (100 - carried_mw) - 0.001 * 20) < 3.5 * found.standard_error
+
+
+def test_a_stored_result_without_errors_by_period_shows_the_binomial_ones():
+    given = ENGINE.input_model.model_validate(TRIANGLE)
+    stored = ENGINE.solve(given).model_dump_json(exclude={"loss_probability_standard_error"})
+    given, result = ENGINE.read_stored(given.model_dump_json(), stored)
+    periods = next(table for table in ENGINE.tables(given, result) if table.name == "periods")
+    for *_, chance, error in periods.rows():
+        assert error == pytest.approx((chance * (1 - chance) / 599) ** 0.5)
+    assert ENGINE.charts(given, result)[0].curves[0].margin.all()
+
+
 @pytest.mark.parametrize("link", [[], [line("b", "c", availability=0)], [line("b", "c", 0)]])
 def test_the_load_of_an_island_does_not_vanish(link):
     given = {
