@@ -101,5 +101,5 @@ def _ratio(deployment: Any, name: str, request: Any, target: float) -> Ratio:
 
 def ratios() -> Iterator[Ratio]:
     with service("embedded", 1) as deployment:
-        yield _ratio(deployment, "West 10", west_10(), 60)
+        yield _ratio(deployment, "West 10", west_10(), 120)
         yield _ratio(deployment, "West 10 with eight loop lines", _with_loops(), 50)

@@ -9,6 +9,7 @@ from benchmarks.measure import Ratio, require_same
 from engines.base.results import Estimate
 from engines.reliability import ranked
 from engines.reliability.contract_premium import ENGINE, outages
+from engines.reliability.contract_premium.rare_outages import Targets
 
 _WORK = "West 10's unserved energy, 5 x 5,000 scenarios"
 _SEEDS = 100
@@ -23,8 +24,12 @@ def _unserved_gwh(**changes: int) -> Estimate:
 
 
 def _plain_gwh(**changes: int) -> Estimate:
-    """With one candidate for each scenario, the sample and its error are the plain ones."""
-    with patch.object(ranked, "CANDIDATES", 1), patch.object(outages, "CANDIDATES", 1):
+    """With one candidate for each scenario and no targets, the sample is a plain one."""
+    with (
+        patch.object(ranked, "CANDIDATES", 1),
+        patch.object(outages, "CANDIDATES", 1),
+        patch.object(Targets, "scenarios", return_value=0),
+    ):
         return _unserved_gwh(**changes)
 
 

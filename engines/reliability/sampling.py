@@ -29,9 +29,14 @@ def capacity_in_service(
     """The MW of a fleet that run in each scenario."""
     running_mw = np.zeros(scenarios)
     for units in fleet:
-        out = _binomial(random, units.count, units.forced_outage_rate, scenarios)
+        out = units_out(random, units, scenarios)
         running_mw += (units.count - out) * units.capacity_mw
     return running_mw
+
+
+def units_out(random: np.random.Generator, units: UnitGroup, scenarios: int) -> Integers:
+    """How many of a group are out in each scenario."""
+    return _binomial(random, units.count, units.forced_outage_rate, scenarios)
 
 
 def _binomial(random: np.random.Generator, trials: int, chance: float, count: int) -> Integers:

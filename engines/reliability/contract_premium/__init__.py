@@ -11,7 +11,7 @@ from engines.reliability.contract_premium.tables import headline, tables
 
 ENGINE = Engine(
     name="contract_premium",
-    version=1,
+    version=2,
     summary="Premiums for a contract that insures consumers against high prices and interruptions",
     package=__name__,
     input_model=ContractPremiumInput,

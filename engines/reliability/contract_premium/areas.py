@@ -33,7 +33,7 @@ class Areas:
     def at_risk(cls, market: Market) -> Self:
         """Those whose mean margin is the fewest standard deviations above 0."""
         grid = market.grid
-        inside = _candidates(grid, market.bus_load_mw)
+        inside = candidate_areas(grid, market.bus_load_mw)
         circuit_mw = np.minimum(grid.capacity_mw, market.load_mw.sum())
         load_mw = inside @ market.bus_load_mw
         generators = inside[:, market.generator_bus].astype(float)
@@ -63,7 +63,7 @@ def _supply(market: Market) -> Floats:
     return moments
 
 
-def _candidates(grid: Grid, load_mw: Floats) -> Flags:
+def candidate_areas(grid: Grid, load_mw: Floats) -> Flags:
     """The largest loads, their islands, and both sides of the weakest corridors."""
     largest = np.argsort(-load_mw, kind="stable")[:_MOST_OF_A_KIND, None]
     alone, islands = largest == np.arange(len(load_mw)), grid.island[largest] == grid.island

@@ -5,22 +5,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engines.base.errors import InfeasibleError
 from engines.base.fields import Floats
 from engines.base.results import Notice
 from engines.base.stages import Array, Message
-from engines.network.batch import Batch, misses
-from engines.network.dispatch import dispatch
-from engines.network.grid import Integers
+from engines.reliability.contract_premium.allotment import allot, cheapest
 from engines.reliability.contract_premium.market import Market
 from engines.reliability.contract_premium.results import PremiumOffer
-from engines.reliability.contract_premium.spot import shifter_overload
-from engines.reliability.outage_table import outage_table
-from engines.reliability.premium_bids.pricing import price_blocks
-from engines.reliability.sampling import stream
-
-_SLICES = 8
-_REFINEMENTS = 28
+from engines.reliability.outage_table import OutageTable, outage_table
+from engines.reliability.premium_bids.pricing import marginal_prices, price_blocks
+from engines.reliability.uncertain import Uncertain
 
 
 class Award(Message):
@@ -30,12 +23,24 @@ class Award(Message):
     premium: Array
 
 
+class Alternatives(Message):
+    """The auction held again as other pilots might have left it: a row for each replicate."""
+
+    won_mw: Array
+    # How far each generator's premium moves, and the part of that which comes from other winners.
+    premium_change: Array
+    from_winners: Array
+
+
 class Auction(Message):
     offers: list[PremiumOffer]
     misses: Array
     warnings: list[Notice]
-    # At most this much standard error in the premiums won comes from the pilot.
+    # The standard error that the pilot leaves in the premiums won.
     pilot_error: float = 0.0
+    alternatives: Alternatives | None = None
+    # As in `Spot`, for the pilot.
+    priced_out: int = 0
 
     @property
     def award(self) -> Award:
@@ -50,23 +55,35 @@ def pilot_error(auctions: Sequence[Auction]) -> float:
     return math.hypot(*(auction.pilot_error for auction in auctions))
 
 
+def pilot_noise(change: Floats, from_winners: Floats) -> Uncertain:
+    """The error of figures that move by `change` in each alternative.
+
+    Prices move smoothly, but winners change in jumps that a variance understates. So the interval
+    also reaches the longest jump.
+    """
+    jump = np.abs(from_winners).max(axis=0) / 1.96
+    smooth = np.square(change - from_winners).mean(axis=0)
+    variance = np.maximum(np.square(change).mean(axis=0), smooth + jump**2)
+    return Uncertain.of(np.zeros_like(variance), variance, max(len(change) - 1, 1))
+
+
 def require_deliverable(market: Market) -> None:
     """Fail before any sampling if no bids, at any price, could cover the contracted loads."""
-    offered_mw = [
-        generator.offered_share * sum(units.capacity_mw * units.count for units in fleet)
-        for generator, fleet in zip(market.generators, market.fleets, strict=True)
-    ]
-    _cheapest(market, market.generator_bus, np.array(offered_mw), np.zeros((0, 1, len(offered_mw))))
+    free = np.zeros((0, 1, len(market.generators)))
+    cheapest(market, market.generator_bus, market.offered_mw, free)
 
 
 def hold_auction(market: Market, gain_per_mw: Floats) -> Auction:
+    """`gain_per_mw` has a value for each generator, or a row of them for each replicate."""
+    gains = _plausible_gains(np.atleast_2d(gain_per_mw))
+    hours, penalty = market.pattern.hours, market.given.penalty
     tables = [outage_table(fleet) for fleet in market.fleets]
     bids = [
         price_blocks(
             market.fleets[index],
-            gain_per_mw=float(gain_per_mw[index]),
-            hours=market.pattern.hours,
-            penalty=market.given.penalty,
+            gain_per_mw=float(gains[0, index]),
+            hours=hours,
+            penalty=penalty,
             offered_share=generator.offered_share,
             blocks=generator.premium_blocks,
             table=tables[index],
@@ -75,84 +92,62 @@ def hold_auction(market: Market, gain_per_mw: Floats) -> Auction:
     ]
     owner = np.repeat(np.arange(len(bids)), [len(blocks) for blocks in bids])
     size_mw = np.array([block.quantity_mw for blocks in bids for block in blocks])
-    price = np.array([block.price for blocks in bids for block in blocks])
-    won_mw, missed = _allot(market, market.generator_bus[owner], size_mw, price)
+    shortfalls = (np.array([block.shortfall_share for block in blocks]) for blocks in bids)
+    prices = np.hstack(
+        [marginal_prices(u, gains[:, index], penalty * hours) for index, u in enumerate(shortfalls)]
+    )
+    block_mw, missed = allot(market, market.generator_bus[owner], size_mw, prices)
+
+    def by_seller(amounts: Floats) -> Floats:
+        return np.array([np.bincount(owner, row, len(bids)) for row in amounts], float)
+
+    won_mw, as_bid = by_seller(block_mw), by_seller(block_mw * prices)
+    premium = _made_whole(market, tables, gains, won_mw, as_bid)
+    repriced = _made_whole(market, tables, gains, won_mw[:1], by_seller(block_mw[0] * prices))
+    # With no pilot, the one alternative is the auction itself.
+    others = slice(1 if len(gains) > 1 else 0, None)
+    change, jump = (premium - premium[0])[others], (premium - repriced)[others]
+    gain_change, won_change = (gains - gains[0])[others], (won_mw - won_mw[0])[others]
+    gain_error = pilot_noise(gain_change, 0 * gain_change).error
+    won_error, error = pilot_noise(won_change, won_change).error, pilot_noise(change, jump).error
     offers = [
         PremiumOffer(
             pattern=market.pattern.name,
-            gain_per_mw=float(gain_per_mw[index]),
+            gain_per_mw=gains[0, index],
             blocks=blocks,
-            block_won_mw=won_mw[owner == index].tolist(),
-            won_mw=float(won_mw[owner == index].sum()),
-            premium=float((won_mw * price)[owner == index].sum()),
+            block_won_mw=block_mw[0, owner == index].tolist(),
+            won_mw=won_mw[0, index],
+            premium=premium[0, index],
+            make_whole=premium[0, index] - as_bid[0, index],
+            gain_standard_error=gain_error[index],
+            won_standard_error_mw=won_error[index],
+            premium_standard_error=error[index],
         )
         for index, blocks in enumerate(bids)
     ]
-    roughest = max(tables, key=lambda table: table.error_bound_mw)
-    return Auction(offers=offers, misses=missed, warnings=roughest.warnings)
-
-
-def _allot(market: Market, bus: Integers, size_mw: Floats, price: Floats) -> tuple[Floats, Floats]:
-    """The MW won of each block. Two opposite rankings agree only if no tie matters."""
-    ranking = stream(0).random(len(price))
-    (one, other), missed = _cheapest(
-        market, bus, size_mw, np.array([[price, price], [ranking, -ranking]])
+    return Auction(
+        offers=offers,
+        misses=missed,
+        warnings=max(tables, key=lambda table: table.error_bound_mw).warnings,
+        pilot_error=pilot_noise(change.sum(1)[:, None], jump.sum(1)[:, None]).error[0],
+        alternatives=Alternatives(won_mw=won_mw[others], premium_change=change, from_winners=jump),
     )
-    if np.allclose(one, other, rtol=0, atol=1e-9):
-        return one, missed
-    return _pro_rata(market, bus, size_mw, price)
 
 
-def _pro_rata(
-    market: Market, bus: Integers, size_mw: Floats, price: Floats
-) -> tuple[Floats, Floats]:
-    """Share ties in proportion to size, as nearly as the network allows.
-
-    That minimises Σ size × (share won)². Blocks are cut into slices that cost the share they reach,
-    and each round cuts twice as finely around the last answer.
-    """
-    block = np.repeat(np.arange(len(price)), _SLICES + 2)
-    share = np.full(len(price), 0.5)
-    for refinement in range(_REFINEMENTS):
-        near = share[:, None] + np.linspace(-0.5, 0.5, _SLICES + 1) / 2**refinement
-        edges = np.pad(np.clip(near, 0, 1), [(0, 0), (1, 1)], constant_values=(0, 1))
-        reached = (edges[:, 1:] + edges[:, :-1]).ravel() / 2
-        slices_mw, missed = _cheapest(
-            market,
-            bus[block],
-            np.diff(edges).ravel() * size_mw[block],
-            np.array([[price[block]], [reached]]),
-        )
-        share = np.bincount(block, slices_mw[0]) / size_mw
-    return share * size_mw, missed
+def _plausible_gains(replicates: Floats) -> Floats:
+    """Their mean, then each replicate drawn in until they spread as that mean does."""
+    if len(replicates) == 1:
+        return replicates
+    mean = replicates[0] + (replicates - replicates[0]).mean(axis=0)
+    return np.vstack([mean, mean + (replicates - mean) / math.sqrt(len(replicates) - 1)])
 
 
-def _cheapest(
-    market: Market, bus: Integers, size_mw: Floats, costs: Floats
-) -> tuple[Floats, Floats]:
-    """Cover all that can be covered, then minimise `costs`: priorities × variants × blocks."""
-    grid, contracted_mw = market.grid, market.contracted_mw
-    padded = np.pad(costs, [(1, 0), (0, 0), (0, len(contracted_mw))])
-    padded[0, :, len(bus) :] = 1
-    each = (costs.shape[1], 1)
-    batch = Batch(
-        column_bus=np.append(bus, market.consumer_bus),
-        size_mw=np.tile(np.append(size_mw, contracted_mw), each),
-        costs=padded,
-        load_mw=np.tile(market.by_bus(contracted_mw), each),
-        circuits=np.tile(grid.circuits, each),
+def _made_whole(
+    market: Market, tables: list[OutageTable], gains: Floats, won_mw: Floats, as_bid: Floats
+) -> Floats:
+    """Where the gain exceeds the penalty, a first block's first MW cost more than its price."""
+    short_mw = np.column_stack(
+        [table.expected_shortfall_mw(mw) for table, mw in zip(tables, won_mw.T, strict=True)]
     )
-    if not contracted_mw.any():
-        return np.zeros(costs.shape[1:]), np.zeros(3)
-    cleared = dispatch(grid, batch)
-    if not cleared.solved.all():
-        raise shifter_overload(market, "The premium auction")
-    missing_mw = cleared.column_mw[0, len(bus) :].sum()
-    if missing_mw > market.rounding_mw / 10:
-        raise InfeasibleError(
-            f"The premium auction of pattern {market.pattern.name!r} is {missing_mw:.7g} MW short: "
-            f"{size_mw.sum():.7g} MW are offered, and the intact network delivers "
-            f"{max(contracted_mw.sum() - missing_mw, 0):.7g} of the {contracted_mw.sum():.7g} MW "
-            "contracted. Raise `offered_share` or line capacities, or lower `contract_share`."
-        )
-    return np.clip(cleared.column_mw[:, : len(bus)], 0, size_mw), misses(grid, batch, cleared)
+    cost = gains * (won_mw - short_mw) + market.given.penalty * market.pattern.hours * short_mw
+    return np.where(cost > as_bid * (1 + 1e-12), cost, as_bid)

@@ -1,9 +1,11 @@
 """How a generator bids in the spot market: a curve of two slopes, either of which may be random."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Discriminator, Field, Tag, model_validator
+from scipy.special import ndtri
 
 from engines.base.fields import Floats, InputModel, NonNegative, Number, Share, refuse, whole
 
@@ -21,6 +23,9 @@ class WeibullSlope(InputModel):
     def draw(self, random: np.random.Generator, count: int) -> Floats:
         return np.asarray(self.scale * random.standard_exponential(count) ** (1 / self.shape))
 
+    def quantile(self, levels: Floats) -> Floats:
+        return np.asarray(self.scale * (-np.log1p(-levels)) ** (1 / self.shape))
+
 
 class NormalSlope(InputModel):
     """A slope drawn from a normal distribution."""
@@ -34,6 +39,9 @@ class NormalSlope(InputModel):
 
     def draw(self, random: np.random.Generator, count: int) -> Floats:
         return random.normal(self.mean, self.std, count)
+
+    def quantile(self, levels: Floats) -> Floats:
+        return np.asarray(self.mean + self.std * ndtri(levels))
 
 
 class UniformSlope(InputModel):
@@ -54,6 +62,9 @@ class UniformSlope(InputModel):
 
     def draw(self, random: np.random.Generator, count: int) -> Floats:
         return random.uniform(self.low, self.high, count)
+
+    def quantile(self, levels: Floats) -> Floats:
+        return self.low + (self.high - self.low) * levels
 
 
 def _kind(slope: Any) -> str:
@@ -90,15 +101,22 @@ class SpotBidding(InputModel):
     """How many blocks are offered, each priced at its midpoint."""
 
     @property
+    def slopes(self) -> tuple[Slope, Slope]:
+        return self.m1, self.m2
+
+    @property
     def is_random(self) -> bool:
         return not (isinstance(self.m1, float) and isinstance(self.m2, float))
 
     def draw_prices(self, random: np.random.Generator, scenarios: int) -> Floats:
         """The price of each block, with a row for each scenario."""
+        slopes = (m if isinstance(m, float) else m.draw(random, scenarios) for m in self.slopes)
+        return self.prices(list(slopes), scenarios)
+
+    def prices(self, slopes: Sequence[Floats | float], scenarios: int) -> Floats:
+        """The same, for given values of `m1` and `m2`."""
         terms = np.ones((3, scenarios))
-        for row, slope in enumerate((self.m1, self.m2)):
-            drawn = slope if isinstance(slope, float) else slope.draw(random, scenarios)
-            terms[row] = np.maximum(drawn, 0)
+        terms[0], terms[1] = (np.maximum(slope, 0) for slope in slopes)
         midpoints = (np.arange(self.steps) + 0.5) / self.steps
         gentle, steep = np.minimum(midpoints, self.knee), np.maximum(midpoints - self.knee, 0)
         return np.asarray(terms.T @ [gentle, steep, np.full(self.steps, self.base_price)])

@@ -63,13 +63,14 @@ def _consumer_gains(result: ContractPremiumResult) -> Chart:
 def _generator_gains(result: ContractPremiumResult) -> Chart:
     sellers = result.generators
     revenues = [(g.with_contract.revenue, g.without_contract.revenue) for g in sellers]
-    # The result has no error for the difference. The sum of the two errors is a bound on it.
+    # A result of version 1 has no error for the difference. The sum of the two is a bound on it.
     changes = [
-        Estimate.of(insured.mean - bare.mean, insured.standard_error + bare.standard_error)
-        for insured, bare in revenues
+        seller.revenue_change
+        or Estimate.of(insured.mean - bare.mean, insured.standard_error + bare.standard_error)
+        for seller, (insured, bare) in zip(sellers, revenues, strict=True)
     ]
     caption = "Revenue with the contract, premium included, less that without. Fuel is not counted."
-    if margins(changes):
+    if margins(changes) and not sellers[0].revenue_change:
         caption += " Each interval is cautious: it adds those of the two revenues."
     return BarChart(
         "Which generators gain from the contract, and which pay",

@@ -1,15 +1,17 @@
 """What must hold in any contract study, recomputed from its input and result."""
 
 from collections.abc import Iterable
+from functools import cache
 from operator import attrgetter
 
 import numpy as np
 
 from engines.base.fields import ROUNDING, Floats, by_period
 from engines.base.results import Check
-from engines.reliability.contract_premium.market import LEAST_MW
+from engines.reliability.contract_premium.market import LEAST_MW, Market
 from engines.reliability.contract_premium.results import WORLDS, ContractPremiumResult
 from engines.reliability.contract_premium.schema import ContractPremiumInput
+from engines.reliability.outage_table import outage_table_of, unit_arrays
 from engines.reliability.second_opinion import agrees_with_highs
 
 _DISPATCH_TOLERANCE = 1e-6
@@ -32,9 +34,12 @@ def check(given: ContractPremiumInput, result: ContractPremiumResult) -> list[Ch
         Check.of("unserved_energy", _unserved(result), energy_scale, _DISPATCH_TOLERANCE),
         Check.of("money_balance", _money(result), money_scale, 1e-9),
         Check.of("operator_breaks_even", _break_even(result), money_scale, 1e-9),
-        _premium_shares(given, result, contracted_mw),
+        _premium_shares(given, result, contracted_mw)
+        if given.premium_rule == "compensation"
+        else _costs_caused(result, contracted_mw, money_scale),
         _contracts_cover_load(result, contracted_mw, load_mw),
         _paid_as_bid(result),
+        _winners_cover_costs(given, result),
         _tails_ordered(result),
     ]
 
@@ -93,7 +98,12 @@ def _money(result: ContractPremiumResult) -> list[float]:
             *(paid + interruption - cost),
         ]
     costs = [_means(result.consumers, f"{world}.total_cost") for world in WORLDS]
-    return [*gaps, *(costs[0] - costs[1] - _means(result.consumers, "cost_change"))]
+    gaps += list(costs[0] - costs[1] - _means(result.consumers, "cost_change"))
+    if result.cost_change:
+        gaps.append((costs[0] - costs[1]).sum() - result.cost_change.mean)
+        revenues = [_means(result.generators, f"{world}.revenue") for world in WORLDS]
+        gaps += list(revenues[0] - revenues[1] - _means(result.generators, "revenue_change"))
+    return gaps
 
 
 def _break_even(result: ContractPremiumResult) -> list[float]:
@@ -117,6 +127,25 @@ def _premium_shares(
     return Check.of("premium_ratios", miss, np.abs(terms).sum(axis=1))
 
 
+def _costs_caused(
+    result: ContractPremiumResult, contracted_mw: Floats, money_scale: float
+) -> Check:
+    """Each consumer pays its own gain, and each pattern's shared rate on its contracted load."""
+    insured, bare = (
+        _means(result.consumers, f"{world}.bills")
+        - _means(result.consumers, f"{world}.compensation")
+        for world in WORLDS
+    )
+    party, paid = contracted_mw > 0, _means(result.consumers, "premium_total")
+    shared = contracted_mw @ _means(result.patterns, "shared_premium_per_mw")
+    # The result holds gains over the whole term, not over the patterns that a consumer is party to.
+    throughout = (party == party.any(axis=0)).all(axis=1)
+    steady = np.ptp(contracted_mw, axis=1) == 0
+    by_rate = _means(result.consumers, "premium_per_mw") * contracted_mw[:, 0]
+    misses = [*(paid - shared - bare + insured)[throughout], *(paid - by_rate)[steady]]
+    return Check.of("costs_caused", misses, money_scale, 1e-9)
+
+
 def _contracts_cover_load(
     result: ContractPremiumResult, contracted_mw: Floats, load_mw: Floats
 ) -> Check:
@@ -133,10 +162,34 @@ def _paid_as_bid(result: ContractPremiumResult) -> Check:
         pairs.append((sum(bid.premium for bid in seller.bids), seller.premium_total))
         for bid, won_mw in zip(seller.bids, seller.won_mw, strict=True):
             blocks = list(zip(bid.blocks, bid.block_won_mw, strict=True))
-            pairs.append((sum(block.price * mw for block, mw in blocks), bid.premium))
+            as_bid = sum(block.asking_price * mw for block, mw in blocks)
+            pairs.append((as_bid + (bid.make_whole or 0), bid.premium))
             pairs.append((sum(min(block.quantity_mw, mw) for block, mw in blocks), won_mw))
     worked_out, stated = np.array(pairs).T
     return Check.of("paid_as_bid", worked_out - stated, stated)
+
+
+def _winners_cover_costs(given: ContractPremiumInput, result: ContractPremiumResult) -> Check:
+    """No winner is paid less than its expected penalty and lost gain, by a sum over its outages."""
+    table_of = cache(outage_table_of)
+    sellers = {seller.name: seller for seller in result.generators}
+    misses, costs = [], []
+    for position, pattern in enumerate(given.patterns):
+        market = Market(given, position)
+        for generator, fleet in zip(market.generators, market.fleets, strict=True):
+            bid, cost = sellers[generator.name].bids[position], 0.0
+            if bid.won_mw:
+                sizes_mw, rates, counts = unit_arrays(fleet)
+                table = table_of(tuple(sizes_mw), tuple(rates), tuple(counts))
+                # As in the bids, a shortfall that is mere rounding is none.
+                short = table.available_mw < bid.won_mw * (1 - ROUNDING)
+                short_mw = float((bid.won_mw - table.available_mw) @ (table.probability * short))
+                cost = bid.gain_per_mw * (bid.won_mw - short_mw)
+                cost += given.penalty * pattern.hours * short_mw
+            # A winner that is made whole gets its cost and no more.
+            misses.append(cost - bid.premium if bid.make_whole else max(cost - bid.premium, 0))
+            costs.append(cost)
+    return Check.of("winners_cover_costs", misses, costs)
 
 
 def _tails_ordered(result: ContractPremiumResult) -> Check:

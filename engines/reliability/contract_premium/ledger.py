@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from engines.base.fields import Floats
+from engines.network.grid import Integers
 from engines.reliability.contract_premium.redispatch import Operation, Scenarios
 
 
@@ -59,13 +60,20 @@ def settle(scenarios: Scenarios, operation: Operation, won_mw: Floats | None) ->
     )
 
 
-def _income(scenarios: Scenarios, operation: Operation, won_mw: Floats | float) -> Floats:
-    given, price = scenarios.market.given, scenarios.generator_price
-    schedule_mw, available_mw = scenarios.spot.schedule_mw, scenarios.available_mw
-    capped_mw = np.minimum(scenarios.kept_mw, won_mw)
-    energy = capped_mw * np.minimum(price, given.strike_price)
-    energy += (scenarios.kept_mw - capped_mw) * price
-    reserve = scenarios.reserve_price * np.maximum(operation.output_mw - schedule_mw, 0)
+def contract_income(
+    scenarios: Scenarios, won_mw: Floats | float, sellers: Integers | slice = slice(None)
+) -> Floats:
+    """All of those generators' income that depends on what they hold: everything but reserve."""
+    given, price = scenarios.market.given, scenarios.generator_price[:, sellers]
+    kept_mw, available_mw = scenarios.kept_mw[:, sellers], scenarios.available_mw[:, sellers]
+    schedule_mw = scenarios.spot.schedule_mw[:, sellers]
+    capped_mw = np.minimum(kept_mw, won_mw)
+    energy = capped_mw * np.minimum(price, given.strike_price) + (kept_mw - capped_mw) * price
     charges = given.penalty * np.maximum(won_mw - available_mw, 0)
     charges += price * np.maximum(schedule_mw - np.maximum(available_mw, won_mw), 0)
-    return np.asarray(energy + reserve - charges)
+    return np.asarray(energy - charges)
+
+
+def _income(scenarios: Scenarios, operation: Operation, won_mw: Floats | float) -> Floats:
+    reserve_mw = np.maximum(operation.output_mw - scenarios.spot.schedule_mw, 0)
+    return np.asarray(contract_income(scenarios, won_mw) + scenarios.reserve_price * reserve_mw)

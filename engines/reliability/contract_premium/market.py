@@ -19,6 +19,7 @@ from engines.reliability.contract_premium.schema import (
     ContractPremiumInput,
     LoadPattern,
 )
+from engines.reliability.premium_bids.pricing import installed_mw
 from engines.reliability.units import UnitGroup
 
 # The least that the solver tells apart from nothing.
@@ -97,6 +98,12 @@ class Market:
             )
             for generator in self.generators
         ]
+
+    @cached_property
+    def offered_mw(self) -> Floats:
+        """In the premium auction."""
+        shares = np.array([generator.offered_share for generator in self.generators])
+        return np.asarray(shares * [installed_mw(fleet) for fleet in self.fleets])
 
     @cached_property
     def unavailability(self) -> Floats:

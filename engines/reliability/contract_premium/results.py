@@ -1,4 +1,7 @@
-"""The result of a contract study. Money and energy are totals over all the patterns' hours."""
+"""The result of a contract study. Money and energy are totals over all the patterns' hours.
+
+A field that defaults to null is null in a result stored by version 1.
+"""
 
 from typing import Literal
 
@@ -84,7 +87,15 @@ class PremiumOffer(ResultModel):
     """The MW accepted of each block."""
     won_mw: float
     premium: float
-    """The accepted MW, paid as bid."""
+    """The accepted MW at their marginal prices, and `make_whole`."""
+    make_whole: float | None = None
+    """What is added where part of a first block costs the seller more than it is paid."""
+    gain_standard_error: float | None = None
+    """What the pilot sample leaves in `gain_per_mw`."""
+    won_standard_error_mw: float | None = None
+    """What it leaves in `won_mw`."""
+    premium_standard_error: float | None = None
+    """What it leaves in `premium`."""
 
 
 class GeneratorContract(ResultModel):
@@ -96,6 +107,10 @@ class GeneratorContract(ResultModel):
     won_mw: list[float]
     """The MW won in each pattern."""
     premium_total: float
+    premium_estimate: Estimate | None = None
+    """`premium_total`, with the error that the pilot sample leaves in it."""
+    revenue_change: Estimate | None = None
+    """Revenue with the contract less that without, on the same scenarios."""
     with_contract: GeneratorOutcome
     without_contract: GeneratorOutcome
 
@@ -115,8 +130,12 @@ class PatternOutcome(ResultModel):
     hours: float
     contracted_mw: float
     supply_premium: float
+    supply_premium_estimate: Estimate | None = None
+    """The same, with the error that the pilot sample leaves in it."""
     recovered: Estimate
     """What the operator recovers from consumers' premiums. It may be negative."""
+    shared_premium_per_mw: Estimate | None = None
+    """Under `cost_caused`, what every contracted MW pays on top of its consumer's own gain."""
     eens_mwh: Estimate
     congested_share: Estimate
     """The share of scenarios whose spot market fills a line."""
@@ -159,9 +178,13 @@ class ContractPremiumResult(EngineResult):
     """What all consumers pay in premiums."""
     supply_premium_total: float
     """What all generators are paid in premiums."""
+    supply_premium_estimate: Estimate | None = None
+    """The same, with the error that the pilot sample leaves in it."""
     pilot_error: float | None = None
-    """A bound on the standard error that the pilot sample leaves in that total, and so in
-    `premium_total`. No estimate includes it."""
+    """That standard error. The estimates include the pilot's error, except in a result stored by
+    version 1, where this is a bound on what they leave out."""
+    cost_change: Estimate | None = None
+    """The consumers' total cost with the contract less that without, on the same scenarios."""
     with_contract: WorldTotals
     without_contract: WorldTotals
     consumers: list[ConsumerPremium]

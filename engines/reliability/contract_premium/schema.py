@@ -1,7 +1,7 @@
 """The input of a contract study."""
 
 from collections.abc import Iterator
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -101,7 +101,7 @@ class ContractConsumer(InputModel):
     contract_share: Share = 0.75
     """The share of that load under contract."""
     compensation: Positive
-    """What it is paid per MWh of contracted load shed. Its premium is in proportion."""
+    """What it is paid per MWh of contracted load shed."""
     interruption_cost: NonNegative | None = None
     """What a MWh of contracted load shed costs it. Without it, `compensation`."""
     other_interruption_cost: NonNegative = 0.0
@@ -132,11 +132,14 @@ class ContractPremiumInput(SeededInput):
     reserve_multiplier: NonNegative = 2.0
     """Output above schedule earns this multiple of the spot price, if that is positive."""
     price_cap: Positive = 10_000.0
-    """The price at which the spot market sheds load."""
+    """The price at which the spot market sheds load. Give it if a `base_price` is above 10,000."""
     scenarios: Annotated[int, *whole(1, 10_000_000)] = 5000
     """How many scenarios to draw in each pattern; with a target, the most."""
     pilot_scenarios: Annotated[int, *whole(1, 1_000_000)] = 10_000
     """How many spot markets to draw in each pattern, for the generators' expectations."""
+    premium_rule: Literal["compensation", "cost_caused"] = "compensation"
+    """How consumers share the cost: in proportion to `compensation`, or each its own expected gain
+    from the contract, and the rest equally per contracted MW."""
     target_relative_error: Annotated[float, Field(strict=True, ge=1e-9, le=1)] | None = None
     """Stop once every premium's standard error is at most this share of it."""
     availability_gains: Annotated[list[Share], Field(max_length=10)] | None = None
@@ -145,11 +148,13 @@ class ContractPremiumInput(SeededInput):
     @property
     def is_random(self) -> bool:
         """Whether any bid or outage is a matter of chance."""
-        return (
-            any(0 < line.availability < 1 for line in self.lines)
-            or any(generator.bidding.is_random for generator in self.generators)
-            or any(0 < u.forced_outage_rate < 1 for g in self.generators for u in g.units)
-        )
+        return self.can_fail or any(generator.bidding.is_random for generator in self.generators)
+
+    @property
+    def can_fail(self) -> bool:
+        """Whether any outage is a matter of chance."""
+        rates = (units.forced_outage_rate for seller in self.generators for units in seller.units)
+        return any(0 < chance < 1 for chance in [*rates, *(ln.availability for ln in self.lines)])
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -178,9 +183,6 @@ class ContractPremiumInput(SeededInput):
 
     def _line_faults(self) -> Iterator[tuple[Location, str]]:
         for index, line in enumerate(self.lines):
-            if line.reactance < 0:
-                advice = "Give a positive reactance: merge a series capacitor into its line"
-                yield ("lines", index, "reactance"), advice
             # The price behind a line that carries nothing can be any number.
             if line.capacity_mw is not None and line.capacity_mw < _LEAST_CAPACITY_MW:
                 advice = f"Give at least {_LEAST_CAPACITY_MW:g} MW, or leave it out for no limit"
@@ -197,5 +199,12 @@ class ContractPremiumInput(SeededInput):
             if consumer.compensation <= self.spot_compensation:
                 advice = f"Give more than `spot_compensation`, which is {self.spot_compensation:g}"
                 yield ("consumers", index, "compensation"), advice
+        dearest = max(self.generators, key=lambda generator: generator.bidding.base_price)
+        if "price_cap" not in self.model_fields_set and dearest.bidding.base_price > self.price_cap:
+            advice = (
+                f"Give a cap in your currency: the default of {self.price_cap:,.0f} suits dollars, "
+                f"and {dearest.name!r} has a `base_price` of {dearest.bidding.base_price:,.12g}"
+            )
+            yield ("price_cap",), advice
         if self.scenarios == 1 and self.is_random:
             yield ("scenarios",), "Give at least 2: one random scenario has no standard error"

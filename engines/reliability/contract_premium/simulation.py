@@ -5,16 +5,19 @@ own spread then gives its standard error, with every covariance in it.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import reduce
 
 import numpy as np
 
 from engines.base.fields import Floats
-from engines.reliability.contract_premium.auction import Award
+from engines.reliability.contract_premium.auction import Alternatives, Award
 from engines.reliability.contract_premium.ledger import Ledger, row_totals, settle
 from engines.reliability.contract_premium.market import Market
 from engines.reliability.contract_premium.outages import Outages, draw_outages
+from engines.reliability.contract_premium.pilot import hourly_gain
+from engines.reliability.contract_premium.pilot_effects import Holdings
+from engines.reliability.contract_premium.premiums import charge
 from engines.reliability.contract_premium.redispatch import Operation, Scenarios, redispatch
 from engines.reliability.contract_premium.results import WORLDS
 from engines.reliability.contract_premium.sizing import chunk_size
@@ -34,6 +37,12 @@ class Sample:
     payments: Floats
     misses: Floats
     disagreement: float
+    # As in `Outages`.
+    weights: Floats | None = None
+    # As `Holdings` gives them.
+    income_changes: Floats | None = None
+    # In how many scenarios each thing happened that is warned of.
+    incidents: dict[str, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -45,53 +54,58 @@ class _Premiums:
 
 
 def sample_gains(market: Market, random: np.random.Generator, count: int) -> Moments:
-    """What a MW earns above the strike price at each generator's bus."""
+    """Hourly gains from independent draws, which the pilot's can be held against."""
     chunks = []
     for chunk in _chunks(market, count):
         price = draw_spot_prices(market, random, chunk.stop - chunk.start)
-        above = np.maximum(price - market.given.strike_price, 0) * market.has_price
-        chunks.append(Moments.of(above[:, market.generator_bus]))
+        chunks.append(Moments.of(hourly_gain(market, price)))
     return reduce(Moments.merge, chunks)
 
 
 def simulate(
-    market: Market, award: Award, random: np.random.Generator, count: int, audited: bool
+    market: Market,
+    award: Award,
+    random: np.random.Generator,
+    count: int,
+    audited: bool,
+    alternatives: Alternatives | None = None,
 ) -> Iterator[Sample]:
     """Chunk by chunk. If `audited`, HiGHS solves some of the last and worst supplied again."""
     outages = draw_outages(market, random, count)
+    holdings = Holdings.of(award, alternatives)
     for chunk in _chunks(market, count):
         bids = draw_bids(market, random, chunk.stop - chunk.start)
-        yield _sample(market, award, bids, outages.take(chunk), audited and chunk.stop == count)
+        last = chunk.stop == count
+        yield _sample(market, award, holdings, bids, outages.take(chunk), audited and last)
 
 
 def _chunks(market: Market, count: int) -> list[slice]:
     return even_slices(0, count, chunk_size(market.given))
 
 
-def _sample(market: Market, award: Award, bids: Bids, outages: Outages, audited: bool) -> Sample:
+def _sample(
+    market: Market, award: Award, holdings: Holdings, bids: Bids, outages: Outages, audited: bool
+) -> Sample:
     spot = clear_spot(market, bids, audited)
     scenarios = Scenarios(market, bids, spot, outages.available_mw)
     studies = _operations(scenarios, outages.line_draws, audited)
     operations = next(studies)
-    ledgers = _settle(scenarios, operations, award)
+    insured, bare = ledgers = _settle(scenarios, operations, award)
 
     received = award.premium / market.pattern.hours
-    recovered = received.sum() + ledgers[0].operator_outlay - ledgers[1].operator_outlay
-    insured = (market.contracted_mw * market.compensation).sum()
-    rate = recovered * (market.compensation / insured if insured else 0 * market.compensation)
-    paid = rate * market.contracted_mw
+    recovered = received.sum() + insured.operator_outlay - bare.operator_outlay
+    own_gain = bare.bills - insured.bills + insured.compensation - bare.compensation
+    figures = charge(market, recovered, own_gain)
+    paid = figures["premium"]
     premiums = _Premiums(paid, received), _Premiums(0 * paid, 0 * received)
 
-    figures = {
-        "premium_per_mw": rate,
-        "premium": paid,
-        "recovered": row_totals(paid),
-        "cost_change": paid + ledgers[0].consumer_cost - ledgers[1].consumer_cost,
+    cost_change = paid + insured.consumer_cost - bare.consumer_cost
+    figures |= {
+        "cost_change": cost_change,
+        "total_cost_change": row_totals(cost_change),
+        "revenue_change": received + insured.generator_income - bare.generator_income,
         "price": spot.price,
-        "congested": 1.0 * spot.congested[:, None],
-        "blurred": 1.0 * spot.blurred[:, None],
-        "shedding": 1.0 * (row_totals(operations[0].shed_mw) > 0),
-        "neutral_shifters": 1.0 * operations[0].neutral_shifters[:, None],
+        "congested": spot.congested[:, None].astype(float),
     }
     for world, state in zip(WORLDS, zip(operations, ledgers, premiums, strict=True), strict=True):
         figures |= _under(world, _system(*state) | _parties(*state))
@@ -107,7 +121,20 @@ def _sample(market: Market, award: Award, bids: Bids, outages: Outages, audited:
         for ledger in ledgers
     ]
     gap = float(np.maximum(spot.disagreement, operations[1].disagreement))
-    return Sample(figures, np.hstack(payments), np.max(missed, axis=0), gap)
+    weights = np.ones(len(paid)) if outages.weights is None else outages.weights
+    return Sample(
+        figures,
+        np.hstack(payments),
+        np.max(missed, axis=0),
+        gap,
+        weights,
+        holdings.income_changes(scenarios, insured, weights[:, None]),
+        {
+            "blurred": int(spot.blurred.sum()),
+            "priced_out": spot.priced_out,
+            "neutral_shifters": int(operations[0].neutral_shifters.sum()),
+        },
+    )
 
 
 def _operations(

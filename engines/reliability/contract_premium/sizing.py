@@ -12,6 +12,7 @@ _MOST_CELLS = 5_000_000
 # Scenarios times columns: few enough for the processor's cache.
 _CHUNK_CELLS = 250_000
 _LEAST_PER_CHUNK = 64
+_LEAST_REPLICATES = 16
 
 
 def pilot_size(given: ContractPremiumInput, pattern: LoadPattern) -> int:
@@ -20,6 +21,15 @@ def pilot_size(given: ContractPremiumInput, pattern: LoadPattern) -> int:
         return 0
     is_random = any(generator.bidding.is_random for generator in given.generators)
     return given.pilot_scenarios if is_random else 1
+
+
+def pilot_shape(given: ContractPremiumInput, pattern: LoadPattern) -> tuple[int, int]:
+    """How many replicates, and how many points in each: a power of two, as Sobol points need."""
+    size = pilot_size(given, pattern)
+    if not size or not any(generator.bidding.is_random for generator in given.generators):
+        return 1, size
+    points = 1 << (max(size // _LEAST_REPLICATES, 1).bit_length() - 1)
+    return max(size // points, _LEAST_REPLICATES), points
 
 
 def pilot_part_size(given: ContractPremiumInput) -> int:
@@ -44,16 +54,20 @@ def estimate(given: ContractPremiumInput) -> Cost:
     tables = sum(table_cost(*unit_arrays(generator.units))[0] for generator in given.generators)
     blocks = sum(generator.premium_blocks for generator in given.generators)
     auction = 0.01 + tables + 4e-5 * blocks * (1 + len(given.lines) / 50)
+    # It is held again for each replicate of the pilot.
+    auction *= 1 + 0.1 * max(pilot_shape(given, pattern)[0] for pattern in given.patterns)
     parties = len(given.generators) + len(given.consumers)
     return Cost(
         seconds=pilots * _spot_seconds(given) + patterns * (auction + given.scenarios * scenario),
-        result_values=400 + 80 * parties + patterns * (20 + 11 * blocks + 8 * len(given.lines)),
+        result_values=420 + 90 * parties + patterns * (30 + 13 * blocks + 8 * len(given.lines)),
     )
 
 
 def _part_size(given: ContractPremiumInput, seconds_each: float) -> int:
     # A part holds its candidates' outages, and its scenarios' payments.
-    cells = CANDIDATES * (len(given.generators) + len(given.lines)) + 8 * len(given.consumers)
+    groups = sum(len(generator.units) for generator in given.generators)
+    equipment = len(given.generators) + len(given.lines) + groups // 4
+    cells = CANDIDATES * equipment + 8 * len(given.consumers)
     return max(1, min(_MOST_PER_PART, _MOST_CELLS // cells, int(_PART_SECONDS / seconds_each)))
 
 

@@ -37,6 +37,8 @@ class Spot:
     blurred: Flags
     misses: Floats
     disagreement: float
+    # How many scenarios shed load that an offer above the price cap could have served.
+    priced_out: int = 0
 
 
 def draw_bids(market: Market, random: np.random.Generator, scenarios: int) -> Bids:
@@ -48,10 +50,15 @@ def draw_bids(market: Market, random: np.random.Generator, scenarios: int) -> Bi
 
 
 def draw_spot_prices(market: Market, random: np.random.Generator, scenarios: int) -> Floats:
-    """Prices alone, which do not depend on who wins a tie."""
-    batch = _offers(market, _draw_prices(market, random, scenarios))
+    return spot_prices(market, _draw_prices(market, random, scenarios))[0]
+
+
+def spot_prices(market: Market, block_prices: Floats) -> tuple[Floats, int]:
+    """Prices alone, which do not depend on who wins a tie, and the count of `Spot.priced_out`."""
+    batch = _offers(market, block_prices)
     cleared = _clear(market, batch)
-    return _prices(market, batch, cleared, _near_a_kink(market, batch, cleared))
+    price = _prices(market, batch, cleared, _near_a_kink(market, batch, cleared))
+    return price, _priced_out(market, batch, cleared)
 
 
 def clear_spot(market: Market, bids: Bids, audited: bool) -> Spot:
@@ -74,7 +81,24 @@ def clear_spot(market: Market, bids: Bids, audited: bool) -> Spot:
         blurred=_blurred(market, bids, cleared.price),
         misses=misses(grid, batch, cleared),
         disagreement=gap,
+        priced_out=_priced_out(market, batch, cleared),
     )
+
+
+def _priced_out(market: Market, batch: Batch, cleared: Dispatch) -> int:
+    """An idle offer may be stuck behind a full line, so those markets are cleared with no cap."""
+    blocks = len(batch.column_bus) - len(market.consumers)
+    shed_mw = cleared.column_mw[:, blocks:].sum(axis=1)
+    short = np.flatnonzero(shed_mw > market.rounding_mw)
+    idle = (batch.size_mw[short] - cleared.column_mw[short]) > market.rounding_mw
+    suspects = short[(idle & (batch.costs[0, short] > market.given.price_cap)).any(axis=1)]
+    if not len(suspects):
+        return 0
+    shedding = np.zeros((1, len(suspects), len(batch.column_bus)))
+    shedding[..., blocks:] = 1
+    uncapped = _clear(market, replace(batch.take(suspects), costs=shedding))
+    saved_mw = shed_mw[suspects] - uncapped.column_mw[:, blocks:].sum(axis=1)
+    return int((saved_mw > market.rounding_mw).sum())
 
 
 def _blurred(market: Market, bids: Bids, price: Floats) -> Flags:

@@ -30,10 +30,15 @@ def headline(result: ContractPremiumResult) -> list[Figure]:
         return Figure(name, label, estimate.mean, unit, estimate.standard_error)
 
     insured, bare = result.with_contract, result.without_contract
+    supply, change = result.supply_premium_estimate, result.cost_change
     return [
         figure("premium_total", "Premiums from consumers", result.premium_total),
         Figure(
-            "supply_premium_total", "Premiums to generators", result.supply_premium_total, "money"
+            "supply_premium_total",
+            "Premiums to generators",
+            result.supply_premium_total,
+            "money",
+            supply.standard_error if supply else None,
         ),
         figure("total_cost_with_contract", "Consumers' cost, with contract", insured.total_cost),
         figure("total_cost_without_contract", "Consumers' cost, without contract", bare.total_cost),
@@ -50,6 +55,7 @@ def headline(result: ContractPremiumResult) -> list[Figure]:
             bare.contracted_eens_mwh,
             "MWh",
         ),
+        *([figure("cost_change", "Change in consumers' cost", change)] if change else []),
     ]
 
 
@@ -119,17 +125,32 @@ def _party_tables(result: ContractPremiumResult) -> Iterator[Table]:
         _by_world(result.generators, "name"),
         [*_money("revenue"), Column("energy_mwh", "MWh"), *_RISK],
     )
+    if all(seller.revenue_change for seller in result.generators):
+        yield _estimates(
+            "revenue_changes",
+            "What the contract adds to revenues",
+            [generator],
+            (([seller.name], seller) for seller in result.generators),
+            _money("premium_estimate", "revenue_change"),
+        )
 
 
 def _market_tables(result: ContractPremiumResult) -> Iterator[Table]:
     pattern, won = Column("pattern"), Column("won_mw", "MW")
     offers = [(seller.name, bid) for seller in result.generators for bid in seller.bids]
+    awarded = [
+        Column("gain_per_mw", "money/MW"),
+        won,
+        *_money("premium", "premium_standard_error", "make_whole"),
+        Column("won_standard_error_mw", "MW"),
+    ]
     yield Table(
         "awards",
         "Contracts won",
-        [Column("generator"), pattern, Column("gain_per_mw", "money/MW"), won, *_money("premium")],
-        lambda: ([name, b.pattern, b.gain_per_mw, b.won_mw, b.premium] for name, b in offers),
+        [Column("generator"), pattern, *awarded],
+        lambda: ([name, b.pattern, *(getattr(b, f.name) for f in awarded)] for name, b in offers),
     )
+    marginal = Column("marginal_price", "money/MW")
     fields = [
         *(Column(name, "MW") for name in ("quantity_mw", "cumulative_mw")),
         Column("shortfall_share"),
@@ -138,11 +159,18 @@ def _market_tables(result: ContractPremiumResult) -> Iterator[Table]:
     yield Table(
         "bids",
         "Premium bids",
-        [Column("generator"), pattern, Column("block"), *fields, won],
+        [Column("generator"), pattern, Column("block"), *fields, won, marginal],
         lambda: (
-            [name, bid.pattern, index + 1, *(getattr(block, f.name) for f in fields), won_mw]
+            [
+                name,
+                bid.pattern,
+                index + 1,
+                *(getattr(block, f.name) for f in fields),
+                mw,
+                block.marginal_price,
+            ]
             for name, bid in offers
-            for index, (block, won_mw) in enumerate(zip(bid.blocks, bid.block_won_mw, strict=True))
+            for index, (block, mw) in enumerate(zip(bid.blocks, bid.block_won_mw, strict=True))
         ),
     )
     yield _estimates(

@@ -10,7 +10,7 @@ from engines.reliability.premium_bids.tables import headline, tables
 
 ENGINE = Engine(
     name="premium_bids",
-    version=1,
+    version=2,
     summary="The premium that a generator should ask for each block of a contract",
     package=__name__,
     input_model=PremiumBidsInput,

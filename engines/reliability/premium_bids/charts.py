@@ -13,18 +13,24 @@ def charts(_given: PremiumBidsInput, result: PremiumBidsResult) -> list[Chart]:
         return []
     edges_mw = [0.0, *(block.cumulative_mw for block in blocks)]
     bid = {
-        "Premium to ask": [block.price for block in blocks],
+        "Average premium": [block.price for block in blocks],
         "Opportunity cost": [block.opportunity_cost for block in blocks],
         "Expected penalty": [block.expected_penalty for block in blocks],
     }
+    caption = (
+        "The average premium, over all the MW up to the end of a block and for the whole contract, "
+        "is the spot income given up above the strike price plus the penalty expected for outages."
+    )
+    if blocks[0].marginal_price is not None:
+        bid["Marginal price"] = [block.asking_price for block in blocks]
+        caption += " The marginal price is what to ask for the block itself."
     return [
         _by_block(
-            "The premium to ask for each block, and its two parts",
+            "The premium for each block, and its two parts",
             Axis("Premium", "money/MW"),
             edges_mw,
             bid,
-            "The premium, for the whole contract, is the spot income given up above the strike "
-            "price plus the penalty expected for outages.",
+            caption,
         ),
         _by_block(
             "How much of the offer is expected to be unavailable",

@@ -21,6 +21,7 @@ def check(given: PremiumBidsInput, result: PremiumBidsResult) -> list[Check]:
     gain = fsum(f.hours * max(0, f.price - given.strike_price) for f in given.price_forecast)
     forfeit = given.penalty * given.hours
     price_misses = [result.gain_per_mw - gain]
+    marginal_misses, cost_before, asked_before = [], 0.0, 0.0
     for block, through_mw in zip(result.blocks, sizes_mw.cumsum(), strict=True):
         unavailable = np.maximum(through_mw - available_mw, 0) @ probability / through_mw
         price_misses += [
@@ -28,8 +29,13 @@ def check(given: PremiumBidsInput, result: PremiumBidsResult) -> list[Check]:
             block.expected_penalty - forfeit * unavailable,
             block.price - block.opportunity_cost - block.expected_penalty,
         ]
+        cost = through_mw * (gain * (1 - unavailable) + forfeit * unavailable)
+        added = (cost - cost_before) / block.quantity_mw
+        marginal_misses.append(block.asking_price - max(added, asked_before))
+        cost_before, asked_before = cost, block.asking_price
     return [
         *check_rows(given.units, result.outage_table, result.error_bound_mw),
         Check.of("offered_capacity", size_misses, offered_mw),
         Check.of("break_even_prices", price_misses, gain + forfeit),
+        Check.of("marginal_prices", marginal_misses, gain + forfeit),
     ]

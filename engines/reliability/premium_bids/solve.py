@@ -46,4 +46,4 @@ def estimate(given: PremiumBidsInput) -> Cost:
     seconds, states = table_cost(*unit_arrays(given.units))
     rows = min(states, MOST_ROWS)
     seconds += 5e-4 + 4e-6 * rows + 5e-7 * len(given.price_forecast)
-    return Cost(seconds + given.blocks * (1e-5 + 2e-9 * states), 5 * rows + 6 * given.blocks)
+    return Cost(seconds + given.blocks * (1e-5 + 2e-9 * states), 5 * rows + 7 * given.blocks)

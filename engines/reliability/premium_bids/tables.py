@@ -17,6 +17,7 @@ def tables(_given: PremiumBidsInput, result: PremiumBidsResult) -> list[Table]:
             Column("opportunity_cost", "money/MW"),
             Column("expected_penalty", "money/MW"),
             Column("price", "money/MW"),
+            Column("marginal_price", "money/MW"),
             leading=True,
         ),
         rows_table(result.outage_table),
@@ -33,7 +34,7 @@ def tables(_given: PremiumBidsInput, result: PremiumBidsResult) -> list[Table]:
 
 def headline(result: PremiumBidsResult) -> list[Figure]:
     offered_mw = sum(block.quantity_mw for block in result.blocks)
-    asked = sum(block.quantity_mw * block.price for block in result.blocks)
+    asked = sum(block.quantity_mw * block.asking_price for block in result.blocks)
     average = asked / offered_mw if offered_mw else None
     return [
         Figure("offered_mw", "Capacity offered", offered_mw, "MW"),

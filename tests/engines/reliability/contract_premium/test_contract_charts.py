@@ -25,11 +25,8 @@ def test_the_charts_agree_with_the_result():
     assert sum(buyers.groups[0].values) == pytest.approx(saving)
     gain = insured.generator_revenue.mean - bare.generator_revenue.mean
     assert sum(sellers.groups[0].values) == pytest.approx(gain)
-    first = result.generators[0]
-    errors = (
-        first.with_contract.revenue.standard_error + first.without_contract.revenue.standard_error
-    )
-    assert sellers.groups[0].margin[0] == pytest.approx(1.96 * errors, rel=1e-4)
+    error = result.generators[0].revenue_change.standard_error
+    assert sellers.groups[0].margin[0] == pytest.approx(1.96 * error, rel=1e-4)
     for world, total, each in zip((insured, bare), totals.groups, shed.groups, strict=True):
         assert total.values == [world.eens_mwh.mean, world.contracted_eens_mwh.mean]
         assert sum(each.values) == pytest.approx(world.eens_mwh.mean)

@@ -1,3 +1,4 @@
+import json
 from operator import attrgetter
 
 import pytest
@@ -115,9 +116,9 @@ def test_extreme_prices_and_reactances_shed_the_same_load_and_pass_the_checks(se
     assert extreme.with_contract.eens_mwh.mean == pytest.approx(plain, abs=1e-4)
 
 
-def test_the_seed_moves_the_sample_but_not_the_bids():
+def test_the_seed_moves_the_sample_and_the_bids():
     one, other = (solve(ENGINE, two_patterns(2) | {"seed": seed}) for seed in (1, 2))
-    assert one.supply_premium_total == other.supply_premium_total > 0
+    assert one.supply_premium_total != other.supply_premium_total
     assert one.premium_total != other.premium_total
 
 
@@ -158,6 +159,29 @@ def test_the_auction_checks_fail_when_an_award_is_tampered_with(solved):
     given, result = solved[0], solved[1].model_copy(deep=True)
     result.generators[0].won_mw[0] += 1
     assert failed(given, result) == {"contracts_cover_load", "paid_as_bid"}
+
+
+def test_paying_average_prices_fails_the_check_that_winners_cover_their_costs(solved):
+    given, result = solved[0], solved[1].model_copy(deep=True)
+    for bid in result.generators[0].bids:
+        bid.premium = sum(b.price * mw for b, mw in zip(bid.blocks, bid.block_won_mw, strict=True))
+    assert "winners_cover_costs" in failed(given, result)
+
+
+def test_a_result_of_version_1_shows_no_figure_that_it_lacks(solved):
+    added = {"marginal_price", "make_whole", "revenue_change", "shared_premium_per_mw"}
+    added |= {"supply_premium_estimate", "premium_estimate", "gain_standard_error"}
+    added |= {"premium_standard_error", "won_standard_error_mw"}
+    stored = json.loads(
+        solved[1].model_dump_json(exclude={"cost_change"}),
+        object_hook=lambda fields: {k: v for k, v in fields.items() if k not in added},
+    )
+    given, result = ENGINE.read_stored(solved[0].model_dump_json(), json.dumps(stored))
+    tables = {table.name: list(table.rows()) for table in ENGINE.tables(given, result)}
+    assert {row[-1] for row in tables["bids"] + tables["awards"]} == {None}
+    assert "revenue_changes" not in tables
+    assert "cost_change" not in {figure.name for figure in ENGINE.headline(result)}
+    assert "cautious" in ENGINE.charts(given, result)[2].caption
 
 
 def test_tables_are_rectangular_and_carry_the_result(solved):

@@ -61,8 +61,10 @@ def test_a_study_follows_the_rules(seed):
     for generator in given["generators"]:
         working, failed = (unit["capacity_mw"] for unit in generator["units"])
         size, gain = 0.15 * (working + failed), HOURS * max(0, prices[generator["bus"]] - STRIKE)
-        for short in np.maximum(0, 1 - working / (size * np.arange(1, 6))):
-            blocks.append((generator["bus"], size, [gain * (1 - short) + PENALTY * HOURS * short]))
+        asked = 0
+        for short in np.clip(np.arange(1, 6) - working / size, 0, 1):
+            asked = max(asked, gain * (1 - short) + PENALTY * HOURS * short)
+            blocks.append((generator["bus"], size, [asked]))
     (supply_premium,) = run(given, blocks, contracted)[1]
 
     won = np.array([generator.won_mw[0] for generator in result.generators])

@@ -176,3 +176,12 @@ def test_intervals_of_derived_figures_cover_the_exact_answer():
         low, high = solve(ENGINE, given | {"seed": seed}).with_contract.total_cost.ci95
         covered += low <= exact_cost <= high
     assert 90 <= covered <= 99
+
+
+@pytest.mark.parametrize(("reactance", "import_mw"), [(0, 60), (-0.05, 45)])
+def test_a_bus_tie_or_a_series_capacitor_draws_flow_to_its_path(reactance, import_mw):
+    # The path through bus 3 has 0.1 or 0.05 beside the direct 0.1, and carries at most 30 MW.
+    lines = [line(1, 2), line(1, 3, 30), line(3, 2, reactance=reactance, availability=0.999)]
+    generators = [generator("far", 200, 20, 1), generator("near", 200, 50, 2)]
+    result = solve(ENGINE, study(generators, [consumer("L", 100, bus=2)], lines=lines))
+    assert result.generators[0].without_contract.energy_mwh.mean == pytest.approx(10 * import_mw)

@@ -11,7 +11,7 @@ def test_a_few_blocks_are_bars():
     bid, _ = ENGINE.charts(given, result)
     assert bid.names[0] == "Up to 1,200 MW"
     for bars, field in zip(
-        bid.groups, ("price", "opportunity_cost", "expected_penalty"), strict=True
+        bid.groups, ("price", "opportunity_cost", "expected_penalty", "marginal_price"), strict=True
     ):
         assert bars.values == [getattr(block, field) for block in result.blocks]
 
@@ -20,7 +20,7 @@ def test_many_blocks_are_steps_whose_parts_add_up():
     given = solved_example("premium_bids", "west10_g1")[0].model_copy(update={"blocks": 60})
     result = ENGINE.solve(given)
     bid, shortfall = ENGINE.charts(given, result)
-    premium, opportunity, penalty = bid.curves
+    premium, opportunity, penalty, _ = bid.curves
     assert premium.x == list(range(0, 6001, 100))
     assert list(premium.y[:-1]) == [block.price for block in result.blocks]
     assert opportunity.y + penalty.y == pytest.approx(premium.y)

@@ -35,6 +35,22 @@ def test_two_units():
     blocks = solve(ENGINE, SMALL).blocks
     assert [block.opportunity_cost for block in blocks] == pytest.approx([99, 90])
     assert [block.price for block in blocks] == pytest.approx([99 + 10, 90 + 100])
+    assert [block.marginal_price for block in blocks] == pytest.approx([109, 2 * 190 - 109])
+    assert ENGINE.headline(solve(ENGINE, SMALL))[2].value == pytest.approx(200 * 190)
+
+
+def test_a_marginal_price_is_raised_to_the_one_before():
+    blocks = solve(ENGINE, SMALL | {"penalty": 0}).blocks
+    assert [block.marginal_price for block in blocks] == pytest.approx([99, 99])
+
+
+def test_a_result_of_version_1_shows_no_marginal_price():
+    given, result = ENGINE.input_model.model_validate(SMALL), solve(ENGINE, SMALL)
+    stored = result.model_dump_json(exclude={"blocks": {"__all__": {"marginal_price"}}})
+    given, result = ENGINE.read_stored(given.model_dump_json(), stored)
+    assert [row[-1] for row in ENGINE.tables(given, result)[0].rows()] == [None, None]
+    assert len(ENGINE.charts(given, result)[0].groups) == 3
+    assert ENGINE.headline(result)[2].value == pytest.approx(100 * (109 + 190))
 
 
 @pytest.mark.parametrize(
@@ -68,6 +84,7 @@ def test_any_fleet_passes_its_checks_in_any_order(seed):
         ("mean_available_capacity", "outage_table", "available_mw"),
         ("offered_capacity", "blocks", "quantity_mw"),
         ("break_even_prices", "blocks", "price"),
+        ("marginal_prices", "blocks", "marginal_price"),
     ],
 )
 def test_each_check_catches_tampering(name, rows, field):
