@@ -26,6 +26,8 @@ _VARIABLES_PER_STACK = 2500
 # A reduced cost under this share of the typical cost, or of the price where it arises, is a tie.
 _TIE = 1e-10
 _TYPICAL_COST = 128.0
+# Scaling a model to suit a smaller one, as of a very short line, would loosen the buses' balances.
+_SLIGHT_COEFFICIENT = 1e-6
 _OPTIONS: dict[str, bool | int | float | str] = {
     "output_flag": False,
     "threads": 1,
@@ -206,6 +208,9 @@ def _empty_model(matrix: sparse.csc_array) -> highspy.Highs:
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
     for option, value in _OPTIONS.items():
         highs.setOptionValue(option, value)
+    sizes = np.abs(matrix.data)
+    if ((sizes > LEAST_COEFFICIENT) & (sizes < _SLIGHT_COEFFICIENT)).any():
+        highs.setOptionValue("simplex_scale_strategy", 0)
     rows, width = matrix.shape
     model = highspy.HighsLp()
     model.num_row_, model.num_col_ = rows, width

@@ -71,6 +71,7 @@ class Lines(NamedTuple):
     # What a miss of each line's flow law counts for. A stiff line's is judged as an angle.
     weight: Floats = np.zeros(0)
     any_negative: bool = True
+    any_shift: bool = True
 
     @classmethod
     def of(cls, grid: Grid) -> Self:
@@ -78,10 +79,9 @@ class Lines(NamedTuple):
         weight = np.ones(len(grid.circuits))
         weight[grid.stiff] = grid.typical_mw_per_radian / np.abs(grid.mw_per_radian[grid.stiff])
         stiffness, shift, capacity = (floats(figure, len(grid.circuits)) for figure in figures)
+        negative, shifted = bool((stiffness < 0).any()), bool(shift.any())
         starts, ends, stiff = map(indices, (grid.from_bus, grid.to_bus, grid.stiff))
-        return cls(
-            starts, ends, stiffness, shift, capacity, stiff, weight, bool((stiffness < 0).any())
-        )
+        return cls(starts, ends, stiffness, shift, capacity, stiff, weight, negative, shifted)
 
     @classmethod
     def with_loop_shifts(cls, grid: Grid) -> Self:

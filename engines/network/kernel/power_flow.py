@@ -93,9 +93,10 @@ def run_power_flow(lines: Lines, plan: Elimination, net: Network) -> None:
     angle = net.angle
     for bus in range(len(angle)):
         angle[bus] = net.injection_mw[bus]
-    for line in range(len(net.flow_mw)):
-        if lines.shift_radians[line]:
-            push(lines, net, line, lines.shift_radians[line], angle)
+    if lines.any_shift:
+        for line in range(len(net.flow_mw)):
+            if lines.shift_radians[line]:
+                push(lines, net, line, lines.shift_radians[line], angle)
     _pass_on(plan, net, angle)
     if len(lines.stiff):
         flows_by_links(lines, plan, net, angle)

@@ -70,13 +70,9 @@ def _solve_all(
     given: Scenarios,
     answers: Answers,
 ) -> None:
-    sound = False
     for scenario in range(len(answers.solved)):
         if _network_differs(given, scenario):
             factorise(lines, plan, net, given.circuits[scenario])
-            sound = not lines.any_negative or is_sound(lines, net)
-        if not sound:
-            continue
         total_mw = _read(given, scenario, table)
         slack_mw = _ROUNDING_MW + 1e-14 * total_mw
         rows, watched = optimise(lines, plan, net, table, given.load_mw[scenario], slack_mw)
@@ -86,6 +82,7 @@ def _solve_all(
             rows >= 0
             and is_feasible(lines, net, table, slack_mw)
             and is_optimal(lines, plan, net, table, rows, watched, slack_mw)
+            and (not lines.any_negative or is_sound(lines, net))
         ):
             _write(net, table, answers, scenario)
 

@@ -73,7 +73,7 @@ def test_both_solvers_match_an_independent_one_whatever_is_out(seed):
     # A very short line makes differences of cost so fine that the solvers need not tie alike.
     assert gaps[: 1 if seed % 2 else 3] == pytest.approx(0, abs=1e-5)
     assert misses(grid, batch, ours).max() < 1e-11
-    assert misses(grid, batch, theirs).max() < 1e-8
+    assert misses(grid, batch, theirs).max() < 1e-10
 
 
 @pytest.mark.parametrize("solve", SOLVERS)
