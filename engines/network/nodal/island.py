@@ -114,7 +114,7 @@ class Island:
 
     def least_shed_mw(self, period: int) -> float:
         """What would be shed if `voll` were above every other cost."""
-        sheds, flat = self.columns.sheds * 1.0, np.zeros(len(self.columns.bus))
+        sheds, flat = self.columns.sheds.astype(float), np.zeros(len(self.columns.bus))
         while True:
             program = replace(self._program(period), cost=sheds, slope=flat)
             if (solution := self.simplex.solve(program)) is None:
