@@ -123,7 +123,7 @@ class Rounds(Standing):
     def _lessen_shortages(self, rows: Indices, reach: Reach) -> None:
         """Start a short period afresh if another choice of who runs serves more of it."""
         runners = np.zeros((len(rows), len(self.names)), bool)
-        for place in np.flatnonzero(reach.might_serve_more(self.unserved_mw[rows])):
+        for place in np.flatnonzero(reach.might_serve_more(self.unserved_mw[rows])).tolist():
             row, choice = rows[place], reach.best_choice(place)
             gain_mw = self.unserved_mw[row] - choice.unserved_mw
             self.searched[row] = gain_mw > ROUNDING * self.market.demand_mw[row] / 2

@@ -5,7 +5,7 @@ Ranges that overlap merge, so the set stays small unless the parts are rigid and
 That is the subset-sum problem, for which no fast method is known: there the set is thinned.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from engines.base.fields import Floats
 # The ranges kept over all the parts, which bounds both time and memory.
 _MOST_RANGES = 4_000_000
 _FEWEST_PER_PART = 16
+# Among many parts, this many on each side of the marginal one are searched first.
+_NEAR_MARGIN = 150
 
 # Low ends and high ends, both ascending.
 _Ranges = tuple[Floats, Floats]
@@ -33,9 +35,32 @@ def nearest_total(low_mw: Floats, high_mw: Floats, wanted_mw: float, play_mw: fl
     Parts that take away have negative ranges, come last, and are used only to reach `wanted_mw`
     itself: no buyer is served while fixed demand is not. A miss within `play_mw` is no miss.
     """
+    adding = np.count_nonzero(low_mw >= 0)
+    if adding <= _NEAR_MARGIN:
+        return _search(low_mw, high_mw, wanted_mw, play_mw)
+    margin = int(high_mw[:adding].cumsum().searchsorted(wanted_mw))
+    first = max(margin - _NEAR_MARGIN, 0)
+    near = slice(first, min(margin + _NEAR_MARGIN, adding))
+    taken = low_mw[:first].sum(), high_mw[:first].sum()
+    local = _search(low_mw[near], high_mw[near], wanted_mw, play_mw, taken)
+    local = replace(local, parts=[*range(first), *(first + part for part in local.parts)])
+    if local.mw >= wanted_mw - play_mw:
+        return local
+    whole = _search(low_mw, high_mw, wanted_mw, play_mw)
+    return whole if whole.mw >= local.mw - play_mw else replace(local, is_proven=False)
+
+
+def _search(
+    low_mw: Floats,
+    high_mw: Floats,
+    wanted_mw: float,
+    play_mw: float,
+    taken: tuple[float, float] = (0.0, 0.0),
+) -> Total:
+    """`taken` is the range of the parts that are in for certain."""
     # From each part on, the most that can still be taken away.
     relief_mw = np.append(np.maximum(-low_mw, 0)[::-1].cumsum()[::-1], 0)
-    reached: list[_Ranges] = [(np.zeros(1), np.zeros(1))]
+    reached: list[_Ranges] = [(np.array(taken[:1]), np.array(taken[1:]))]
     budget, is_whole = _MOST_RANGES, True
     for part, (low, high) in enumerate(zip(low_mw, high_mw, strict=True)):
         ceiling_mw = wanted_mw + play_mw + relief_mw[part + 1]

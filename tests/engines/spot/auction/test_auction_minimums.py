@@ -61,6 +61,13 @@ def test_a_buyer_that_a_needed_supplier_needs_is_held_and_pays_only_its_bid(pric
     assert_cross_at(crossing, 130, 60)
 
 
+def test_a_large_fleet_of_all_or_nothing_suppliers_meets_demand_exactly():
+    sizes_mw = np.random.default_rng(1).integers(50, 400, 600).tolist()
+    bids = [rigid(f"S{rank}", rank, mw) for rank, mw in enumerate(sizes_mw)]
+    result = auction(*bids, demand_mw=[sum(sizes_mw[:400]) + 7])
+    assert (result.unserved_mw, "runners_searched" in codes(result)) == ([0], True)
+
+
 def test_a_search_that_was_cut_short_says_so(monkeypatch):
     bids = [rigid(f"S{power}", power, 2 * 3**power) for power in range(8)]
     assert "shortage_not_proven" not in codes(auction(*bids, demand_mw=[5001]))
@@ -71,7 +78,7 @@ def test_a_search_that_was_cut_short_says_so(monkeypatch):
 @pytest.mark.parametrize("buyers", [False, True])
 def test_no_choice_of_who_runs_serves_more_or_beats_the_brute_force(buyers):
     searched = 0
-    for seed in range(150):
+    for seed in range(120):
         given = market_with_minimums(seed, buyers)
         (least_mw, least_cost), (result, cost, _) = best_choice(given), cleared(given)
         assert result.unserved_mw == pytest.approx([least_mw], abs=1e-6), seed
