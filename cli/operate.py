@@ -64,9 +64,10 @@ def migrate() -> None:
 
 
 def warm() -> None:
-    """Compile the dispatch kernel now, so that no worker has to."""
+    """Compile the dispatch kernel and the auction's rounds now, so that no worker has to."""
     from engines.network import dispatch
     from engines.network.kernel.compiling import cache_folder
+    from engines.spot.auction import warming
 
     if not (folder := cache_folder()):
         stop(
@@ -75,6 +76,7 @@ def warm() -> None:
             ExitCode.FAILED,
         )
     dispatch.warm()
+    warming.warm()
     typer.echo(f"The kernel is compiled, in {folder}")
 
 
