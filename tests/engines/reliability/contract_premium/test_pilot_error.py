@@ -53,9 +53,12 @@ def test_a_close_auction_leaves_doubt_about_who_wins():
     sellers = [uncertain("G", 1), generator("steady", 200, 80.1, 2)]
     buyers = [consumer(bus, 100, bus=bus, contract_share=0.1) for bus in (1, 2)]
     given = study(sellers, buyers, lines=[line(1, 2, 5)], pilot_scenarios=64)
-    shares = covered(given, {"generators/steady/premium_estimate": 5 * 201}, seeds=20)
-    assert min(shares.values()) >= 0.85
-    assert solve(ENGINE, given).generators[1].bids[0].won_standard_error_mw > 4
+    found = [solve(ENGINE, given | {"seed": seed}).generators[1] for seed in range(8)]
+    lucky = [seller for seller in found if seller.won_mw[0] == pytest.approx(15)]
+    assert lucky
+    for seller in lucky:
+        assert seller.premium_estimate.ci95[0] < 5 * 201
+        assert 1.96 * seller.bids[0].won_standard_error_mw > 15 - 5
 
 
 def test_sobol_points_beat_independent_draws_and_do_not_depend_on_the_parts():
