@@ -1,7 +1,7 @@
 """Whether a contract study's 95% intervals can be believed: how many of 100 seeds' cover the truth.
 
 West 10 runs at its default sizes, and its truth is a long run on another seed. The second system is
-a village on a spur that ordinary draws would seldom find out, and its truth is worked out by hand.
+a village on a spur that ordinary draws would seldom find out, and its truth is known exactly.
 """
 
 import statistics
