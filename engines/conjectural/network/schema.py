@@ -18,6 +18,7 @@ from engines.base.fields import (
 )
 from engines.base.results import ResultModel
 from engines.conjectural.schema import Conjecture
+from engines.network.bus_ties import require_shifts_to_cancel
 from engines.network.grid import Grid
 from engines.network.lines import Line, buses_of, require_known_buses
 
@@ -141,6 +142,7 @@ class NetworkInput(InputModel):
             reason = f"Without lines there is one bus: give {market_buses[0]!r}, or add lines"
             refuse_all((at, reason) for at, bus in places if bus != market_buses[0])
         require_known_buses(places, self.buses(market_buses[0]))
+        require_shifts_to_cancel(self.reactance_lines, self.base_mva)
         self._require_determined_flows()
 
     def _network_faults(self, market_buses: Sequence[str]) -> Iterator[tuple[Location, str]]:

@@ -35,7 +35,7 @@ def _estimate(given: NetworkBilateralInput) -> Cost:
 
 ENGINE = Engine(
     name="network_bilateral",
-    version=1,
+    version=2,
     summary="The curves of each market on a network under which plants and retailers earn the most",
     package=__name__,
     input_model=NetworkBilateralInput,

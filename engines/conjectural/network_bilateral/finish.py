@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from engines.base.fields import Floats
+from engines.conjectural.search.entry import enter
 from engines.conjectural.search.polish import polish
 from engines.conjectural.search.problem import SLACK_TOLERANCE, Candidate, Problem, ranking
 from engines.conjectural.search.restarts import RestartOutcome
@@ -14,8 +15,10 @@ from engines.conjectural.search.restore import restore
 _STARTS = 32
 _POLISHED = 3
 # While nothing fits, the scatter is repeated up to this many times.
-_MOST_SCATTERS = 16
+_MOST_SCATTERS = 8
 _MOST_POLISHES = 5
+# A violation under this is always worth a polish.
+_CLOSE = 1e-3
 # Profits within this share of each other are equal.
 _TIE = 1e-10
 # Among equal slopes the lowest prices win.
@@ -30,23 +33,35 @@ def finish(
     points = np.clip(ends / np.where(span > 0, span, 1.0), 0.0, 1.0)
     best = problem.best_of(points)
     for _ in range(_MOST_SCATTERS):
-        # Some genes start at an end of their range, as those of an idle market must lie.
-        fresh = np.clip(rng.uniform(-0.1, 1.1, (_STARTS, problem.genes)), 0.0, 1.0)
-        starts = restore(problem, np.vstack([points[:_STARTS], fresh]))
+        pool = np.vstack([points[:_STARTS], _scatter(problem.genes // 2, rng)])
+        starts = enter(problem, pool, _POLISHED) if best.violation else restore(problem, pool)
         for index in ranking(*problem.judge(starts))[:_POLISHED]:
-            found = _climb(problem, problem.best_of(starts[index, None]))
-            best = found if found.beats(best) else best
+            start = problem.best_of(starts[index, None])
+            # SLSQP is slow outside the constraints, so it is not spent on a miss already known.
+            if start.violation < _CLOSE or not best.violation or start.advances_on(best, 0.0):
+                start = _climb(problem, start)
+            best = start if start.beats(best) else best
         if not best.violation:
             return _flatten(problem, _climb(problem, best))
         points = best.point[None]
     return best
 
 
+def _scatter(markets: int, rng: np.random.Generator) -> Floats:
+    """Starts of three kinds. Among unrelated genes, one dear market often fills every plant."""
+    # Some genes start at an end of their range, as those of an idle market must lie.
+    points = rng.uniform(-0.1, 1.1, (_STARTS, 2 * markets))
+    cheap, alike = points[::4], points[1::4]
+    cheap[:, :markets] *= rng.uniform(0, 0.3, (len(cheap), 1))
+    alike[:] = rng.random((len(alike), 2)).repeat(markets, axis=1) + (alike - 0.5) / 7
+    return np.asarray(np.clip(points, 0.0, 1.0))
+
+
 def _climb(problem: Problem, best: Candidate) -> Candidate:
     """Polish again while it gains: a kink spoils what SLSQP has learnt of the curvature."""
     for _ in range(_MOST_POLISHES):
         before, best = best, polish(problem, best)
-        if not best.beats(before, 1e-3 if best.violation else _TIE):
+        if not best.advances_on(before, _TIE):
             break
     return best
 

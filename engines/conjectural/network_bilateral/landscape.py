@@ -4,6 +4,7 @@ A candidate has two genes for each market: its price (or reach: see `takers`), a
 slope. The prices come first.
 """
 
+from functools import partial
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from engines.base.fields import Floats
 from engines.conjectural.bilateral.prices import Buyers
 from engines.conjectural.network.system import System
+from engines.conjectural.network_bilateral.plateaus import Plateaus
 from engines.conjectural.network_bilateral.prices import price_range
 from engines.conjectural.network_bilateral.response import Sellers
 from engines.conjectural.network_bilateral.schema import NetworkBilateralInput, NetworkBound
@@ -57,6 +59,8 @@ class Landscape:
             [price_range(system, index, each, self.bounds) for index, each in enumerate(buyers)]
         ).T
         self._lay_out(buyers)
+        # Markets that the bounds do not let stand idle.
+        self._must_trade = high < np.maximum(self.dearest, self.bounds.demand_intercept[0])
         self.price_size = np.maximum(np.abs(self.dearest), 1.0)
         # Under the lowest cost only minimum outputs run, so those prices get a logarithmic scale.
         cheapest = np.where(system.reaches, system.delivered_cost, np.inf).min(axis=0)
@@ -67,7 +71,10 @@ class Landscape:
         self.sellers = Sellers(system, give)
         flattest, steepest = np.log(self.bounds.demand_slope)[:, None] * np.ones(len(low))
         self.problem = Problem(
-            np.append(low, flattest), np.append(high + give * taken_mw, steepest), self.evaluate
+            np.append(low, flattest),
+            np.append(high + give * taken_mw, steepest),
+            self.evaluate,
+            partial(self.evaluate, guided=True),
         )
         self.fixed_cost = sum(r.fixed_cost for market in given.markets for r in market.retailers)
         interior = system.reaches.any(axis=1) & (given.capacity_rule == "interior")
@@ -123,12 +130,22 @@ class Landscape:
                 found.append(NetworkBound(name=name, side=side, value=value, plant=plant.name))
         return found
 
-    def slacks(self, trade: Trade) -> Floats:
-        """Relative near zero, logarithmic far from it."""
+    def slacks(self, trade: Trade, *, guided: bool = False) -> Floats:
+        """Relative near zero, logarithmic far from it. For `guided`, see `plateaus`."""
         bounds, system, columns = self.bounds, self.system, []
         demand_intercept = trade.price + trade.demand_slope * trade.quantity_mw
         limit_mw, flow_mw = system.limit_mw[system.limited], trade.flow_mw[:, system.limited]
         takers = system.markup == 0
+        # Multiplied out, so that they hold in a market without trade.
+        spare = [trade.appetite - slope * trade.quantity_mw for slope in bounds.supply_slope]
+        # Above every retail price nobody buys, not even the sliver that a flat supply would hide.
+        spare[0] -= np.maximum(trade.price - self.dearest, 0.0) * trade.quantity_mw
+        room = [sign * _beyond(flow_mw, -sign * limit_mw) for sign in (1, -1)]
+        if guided:
+            plateaus = Plateaus(system, trade.price, trade.demand_slope, trade.sales_mw)
+            spare[1] += plateaus.outbid_by() * (self._must_trade & (trade.quantity_mw <= 0))
+            stress = 1 + plateaus.rent_behind(flow_mw) / (self.price_size.max() / 10)
+            room = [np.where(each < 0, each * stress, each) for each in room]
         for end, sign in enumerate((1, -1)):
             held = self._held[end]
             urge = np.where(takers, 0.0, (system.min_mw, system.max_mw)[end])[held]
@@ -136,22 +153,20 @@ class Landscape:
             columns += [
                 sign * _beyond(demand_intercept, bounds.demand_intercept[end]),
                 sign * _beyond(trade.price - trade.appetite, bounds.supply_intercept[end]),
-                # Multiplied out, so that it holds in a market without trade.
-                sign
-                * (trade.appetite - bounds.supply_slope[end] * trade.quantity_mw)
-                / self.price_size,
-                sign * _beyond(flow_mw, -sign * limit_mw),
+                sign * spare[end] / self.price_size,
+                room[end],
                 sign * (trade.urge[:, held] - urge) / np.maximum(np.abs(urge_size), 1.0),
             ]
         return np.asarray(np.arcsinh(np.concatenate(columns, axis=1)))
 
-    def evaluate(self, genes: Floats) -> tuple[Floats, Floats]:
+    def evaluate(self, genes: Floats, *, guided: bool = False) -> tuple[Floats, Floats]:
         width = self.system.reaches.size + self.markdown.size + len(self.system.limit_mw)
         size = max(_BATCH // width, 1)
         # Under `interior` limits are constraints, which are smoother without the clamp.
         clamp = self.given.capacity_rule == "clamp"
         trades = (self.trade(genes[i : i + size], clamp=clamp) for i in range(0, len(genes), size))
-        profits, slacks = zip(*((self.profit(t), self.slacks(t)) for t in trades), strict=True)
+        judged = ((self.profit(t), self.slacks(t, guided=guided)) for t in trades)
+        profits, slacks = zip(*judged, strict=True)
         return np.concatenate(profits), np.concatenate(slacks)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from engines.base.fields import Floats
 from engines.conjectural.bilateral.schema import ACTIVE
 from engines.conjectural.network import settlement
+from engines.conjectural.network_bilateral.crumbs import without_crumbs
 from engines.conjectural.network_bilateral.landscape import SIDES, Landscape, Trade
 from engines.conjectural.network_bilateral.schema import (
     NetworkBilateralResult,
@@ -19,14 +20,11 @@ from engines.conjectural.search import record
 from engines.conjectural.search.restarts import RestartOutcome, best_by_generation
 from engines.conjectural.settlement import settle_retailer
 
-# A sale that moves no price by this share, and is under this share of all sales, is rounding.
-_CRUMB = 1e-8
-
 
 def traded_result(
     landscape: Landscape, genes: Floats, outcomes: Sequence[RestartOutcome]
 ) -> NetworkBilateralResult:
-    system, trade = landscape.system, _without_crumbs(landscape, landscape.trade(genes[None]))
+    system, trade = landscape.system, without_crumbs(landscape, landscape.trade(genes[None]))
     sales_mw = trade.sales_mw[0]
     markets = [_market(landscape, trade, index) for index in range(len(system.market_buses))]
     plants = settlement.settle_plants(system, sales_mw, trade.price[0])
@@ -48,16 +46,6 @@ def traded_result(
     result.warnings += settlement.network_warnings(system, sales_mw)
     result.warnings += record.search_warnings(result, "a scatter of further starts")
     return result
-
-
-def _without_crumbs(landscape: Landscape, trade: Trade) -> Trade:
-    sales_mw = trade.sales_mw
-    steepest = np.maximum(
-        trade.demand_slope * (1 + landscape.system.markup[:, None]), trade.curves()["supply_slope"]
-    )
-    sizes_mw = np.minimum(landscape.price_size / steepest, np.maximum(sales_mw.sum(axis=2).T, 1.0))
-    sales_mw = np.where(sales_mw > _CRUMB * sizes_mw, sales_mw, 0.0)
-    return trade._replace(sales_mw=sales_mw, quantity_mw=sales_mw.sum(axis=1))
 
 
 def _market(landscape: Landscape, trade: Trade, index: int) -> RetailMarketResult:

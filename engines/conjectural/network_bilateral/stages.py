@@ -6,16 +6,21 @@ import numpy as np
 
 from engines.base.errors import InfeasibleError
 from engines.base.fields import Floats
-from engines.base.stages import Message, Stages
+from engines.base.stages import Message, Plan, Stages
 from engines.conjectural.network_bilateral.finish import finish
 from engines.conjectural.network_bilateral.landscape import Landscape
 from engines.conjectural.network_bilateral.result import traded_result
 from engines.conjectural.network_bilateral.schema import (
     NetworkBilateralInput,
     NetworkBilateralResult,
-    NetworkBound,
 )
+from engines.conjectural.network_bilateral.shortfall import describe, require_a_dispatch
 from engines.conjectural.search.restarts import Restart, RestartOutcome, plan_restarts, run_restart
+
+
+def _plan(given: NetworkBilateralInput) -> Plan[Message, Restart]:
+    require_a_dispatch(given)
+    return plan_restarts(given)
 
 
 def _compute(given: NetworkBilateralInput, _shared: Message, restart: Restart) -> RestartOutcome:
@@ -38,17 +43,9 @@ def _nearest_miss(landscape: Landscape, genes: Floats) -> str:
     slacks, limits = landscape.problem.evaluate(genes[None])[1][0], landscape.limits()
     worst = np.argsort(slacks)[: min(max((slacks < -1e-6).sum(), 1), 3)]
     return (
-        "The search found no curves within the bounds that clear every market. The nearest miss "
-        f"{' and '.join(_describe(limits[index]) for index in worst)}."
+        "The search found no curves within the bounds that clear every market. The nearest curves "
+        f"miss {' and '.join(describe(limits[index]) for index in worst)}."
     )
 
 
-def _describe(limit: NetworkBound) -> str:
-    if limit.line is not None:
-        return f"the capacity of line {limit.line!r} ({abs(limit.value):g} MW)"
-    if limit.plant is not None:
-        return f"{limit.name} of plant {limit.plant!r} ({limit.value:g}, 'interior' rule)"
-    return f"the {limit.side} end of {limit.name} at bus {limit.bus!r} ({limit.value:g})"
-
-
-STAGES = Stages(Message, Restart, RestartOutcome, plan_restarts, _compute, _combine)
+STAGES = Stages(Message, Restart, RestartOutcome, _plan, _compute, _combine)

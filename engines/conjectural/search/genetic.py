@@ -6,6 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from engines.base.fields import Floats, InputModel, Share, whole
+from engines.conjectural.search.entry import REPAIR_GAIN, REPAIR_INTERVAL, enter
 from engines.conjectural.search.problem import Candidate, Problem, Search, ranking
 
 # A search has stalled after this many generations for each gene without this relative gain.
@@ -14,6 +15,8 @@ STALL_GAIN = 1e-6
 
 _LONGEST_MUTATION, _SHORTEST_MUTATION = 0.5, 1e-6
 _ALIKE = 1e-4
+# While nothing fits, so many of the best are pulled towards the constraints at intervals.
+_REPAIRED = 8
 
 
 class GeneticSettings(InputModel):
@@ -36,7 +39,7 @@ def evolve(problem: Problem, settings: GeneticSettings, rng: np.random.Generator
     elites = min(math.ceil(round(settings.elite_share * size, 9)), size - 1)
     points = rng.random((size, problem.genes))
     profit, violation = problem.judge(points)
-    best = milestone = Candidate(points[0], -math.inf, math.inf)
+    best = milestone = repaired = Candidate(points[0], -math.inf, math.inf)
     history: list[float | None] = []
     mutation, stalled = _LONGEST_MUTATION, 0
     while True:
@@ -54,6 +57,12 @@ def evolve(problem: Problem, settings: GeneticSettings, rng: np.random.Generator
         if len(history) == settings.generations or stalled == patience:
             return Search(best, history)
         children = _breed(points, size - elites, settings, mutation, rng)
+        if best.violation and len(history) % REPAIR_INTERVAL == 0:
+            pulled = enter(problem, points[: min(_REPAIRED, len(children))], finalists=1)
+            children[: len(pulled)] = pulled
+            before, repaired = repaired, problem.best_of(np.vstack([best.point, pulled]))
+            if not repaired.beats(before, REPAIR_GAIN):
+                return Search(repaired, history)
         points = np.concatenate([points[:elites], children])
         profit[elites:], violation[elites:] = problem.judge(children)
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from engines.conjectural.search.entry import REPAIR_GAIN, REPAIR_INTERVAL, enter
 from engines.conjectural.search.problem import Problem, Search
 
 MOST_POLLS = 500
@@ -14,7 +15,7 @@ def poll(problem: Problem, rng: np.random.Generator) -> Search:
     genes = problem.genes
     best = problem.best_of(rng.random((_STARTS_PER_GENE * genes, genes)))
     history = [best.feasible_profit]
-    mesh = _COARSEST_MESH
+    mesh, repaired = _COARSEST_MESH, best
     while mesh > _FINEST_MESH and len(history) < MOST_POLLS:
         # The axes alone stick on a constraint that runs between them.
         oblique = rng.standard_normal((_RANDOM_DIRECTIONS_PER_GENE * genes, genes))
@@ -26,4 +27,10 @@ def poll(problem: Problem, rng: np.random.Generator) -> Search:
         else:
             mesh /= 2
         history.append(best.feasible_profit)
+        if best.violation and len(history) % REPAIR_INTERVAL == 0:
+            pulled = enter(problem, best.point[None], finalists=1)
+            best = problem.best_of(np.vstack([best.point, pulled]))
+            if not best.beats(repaired, REPAIR_GAIN):
+                break
+            repaired = best
     return Search(best, history)

@@ -1,5 +1,6 @@
 """Take a search's best point onto the constraints that hold it back, with SLSQP."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,12 @@ from engines.conjectural.search.problem import SLACK_TOLERANCE, Candidate, Probl
 
 _STEP = 1e-7
 _MOST_ITERATIONS_PER_GENE = 15
+# While nothing fits, SLSQP is stopped after this many iterations that come no nearer.
+_PATIENCE = 8
+
+
+class _StalledError(Exception):
+    pass
 
 
 class _Local(NamedTuple):
@@ -24,6 +31,14 @@ class _Probe:
     def __init__(self, problem: Problem, start: Candidate) -> None:
         self.problem, self.best = problem, start
         self._known: dict[bytes, _Local] = {}
+        self._milestone, self._stalled = start, 0
+
+    def after_iteration(self, _point: Floats) -> None:
+        self._stalled += 1
+        if not self.best.violation or self.best.advances_on(self._milestone, 0.0):
+            self._milestone, self._stalled = self.best, 0
+        if self._stalled == _PATIENCE:
+            raise _StalledError
 
     def __call__(self, point: Floats) -> _Local:
         key = point.tobytes()
@@ -54,17 +69,19 @@ def polish(problem: Problem, start: Candidate) -> Candidate:
 
     probe = _Probe(problem, start)
     scale = -(float(np.abs(probe(start.point).gradient).max()) or 1.0)
-    minimize(
-        lambda point: (probe(point).profit - start.profit) / scale,
-        start.point,
-        jac=lambda point: probe(point).gradient / scale,
-        method="SLSQP",
-        bounds=Bounds(0.0, 1.0),
-        constraints={
-            "type": "ineq",
-            "fun": lambda point: probe(point).slacks,
-            "jac": lambda point: probe(point).jacobian,
-        },
-        options={"maxiter": _MOST_ITERATIONS_PER_GENE * problem.genes, "ftol": 1e-11},
-    )
+    with suppress(_StalledError):
+        minimize(
+            lambda point: (probe(point).profit - start.profit) / scale,
+            start.point,
+            jac=lambda point: probe(point).gradient / scale,
+            method="SLSQP",
+            bounds=Bounds(0.0, 1.0),
+            constraints={
+                "type": "ineq",
+                "fun": lambda point: probe(point).slacks,
+                "jac": lambda point: probe(point).jacobian,
+            },
+            callback=probe.after_iteration,
+            options={"maxiter": _MOST_ITERATIONS_PER_GENE * problem.genes, "ftol": 1e-11},
+        )
     return probe.best

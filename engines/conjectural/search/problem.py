@@ -11,6 +11,8 @@ from engines.base.fields import Floats
 
 # A slack this far under zero is rounding. Problems scale their slacks to suit.
 SLACK_TOLERANCE = 1e-9
+# A search that cuts its violation by less than this share is creeping to a miss, not to a fit.
+_NEARER = 1e-2
 
 # From a row of genes per candidate to each one's profit and its row of slacks.
 Evaluate = Callable[[Floats], tuple[Floats, Floats]]
@@ -38,6 +40,10 @@ class Candidate(NamedTuple):
             return self.violation < other.violation * (1 - by)
         return self.profit > other.profit + by * abs(other.profit)
 
+    def advances_on(self, other: "Candidate", gain: float) -> bool:
+        """Whether it is worth searching on: by this share of profit, or a step towards fitting."""
+        return self.beats(other, _NEARER if self.violation else gain)
+
     @property
     def feasible_profit(self) -> float | None:
         return None if self.violation else self.profit
@@ -59,6 +65,8 @@ class Problem:
     low: Floats
     high: Floats
     evaluate: Evaluate
+    # Slacks of the same signs that show the way in better, if there are any.
+    guide: Evaluate | None = None
 
     @property
     def genes(self) -> int:

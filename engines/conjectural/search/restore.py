@@ -10,30 +10,39 @@ _MOST_ITERATIONS = 40
 _DAMPINGS = np.array([1e-10, 1e-6, 1e-4, 1e-2, 1.0, 1e2])
 # A point that cannot cut its squared misses by this share has stalled.
 _PROGRESS = 1e-3
+# A race is thinned after each lap of this many iterations, down to the finalists.
+_LAP, _FINALISTS = 4, 4
 
 
-def restore(problem: Problem, points: Floats) -> Floats:
-    """Levenberg–Marquardt on the constraints that each point misses. Some points may stall."""
+def restore(problem: Problem, points: Floats, *, race: bool = False) -> Floats:
+    """Levenberg–Marquardt on the constraints that each point misses. Some points may stall.
+
+    While no point of a `race` is inside, the half that miss by the most drop out at intervals.
+    """
     points = points.copy()
-    moving = np.arange(len(points))
-    for _ in range(_MOST_ITERATIONS):
-        slacks = _slacks(problem, points[moving])
+    moving, slacks = np.arange(len(points)), _slacks(problem, points)
+    for iteration in range(1, _MOST_ITERATIONS + 1):
         outside = violation_of(slacks * 100) > 0
+        race = race and bool(outside.all())
+        if race and iteration % _LAP == 0:
+            behind = np.argsort(_squared_misses(slacks))[max(len(moving) // 2, _FINALISTS) :]
+            outside[behind] = False
         moving, slacks = moving[outside], slacks[outside]
         if not len(moving):
             break
         trials = _trials(problem, points[moving], slacks)
-        misses = _squared_misses(_slacks(problem, trials))
+        tried = _slacks(problem, trials)
+        misses = _squared_misses(tried)
         gains = misses.min(axis=1) < (1 - _PROGRESS) * _squared_misses(slacks)
-        moving = moving[gains]
-        if not len(moving):
-            break
-        points[moving] = trials[gains, misses[gains].argmin(axis=1)]
+        best = np.flatnonzero(gains), misses[gains].argmin(axis=1)
+        moving, slacks = moving[gains], tried[best]
+        points[moving] = trials[best]
     return points
 
 
 def _slacks(problem: Problem, points: Floats) -> Floats:
-    slacks = problem.evaluate(problem.genes_at(points.reshape(-1, problem.genes)))[1]
+    evaluate = problem.guide or problem.evaluate
+    slacks = evaluate(problem.genes_at(points.reshape(-1, problem.genes)))[1]
     return slacks.reshape(*points.shape[:-1], -1)
 
 
