@@ -6,11 +6,13 @@ import subprocess
 import sys
 
 NAMES = ("contract", "scaling", "precision", "bilateral", "nodal", "pool", "service")
+# These count intervals over many seeds, which takes minutes, and run only when named.
+COVERAGE = ("contract_coverage", "adequacy_coverage")
 
 
 def main(names: list[str]) -> int:
-    if unknown := set(names) - set(NAMES):
-        sys.exit(f"No benchmark {', '.join(unknown)}. There are: {', '.join(NAMES)}")
+    if unknown := set(names) - {*NAMES, *COVERAGE}:
+        sys.exit(f"No benchmark {', '.join(unknown)}. There are: {', '.join(NAMES + COVERAGE)}")
     os.environ |= dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1")
     if len(names) != 1:
         commands = ([sys.executable, "-m", "benchmarks", name] for name in names or NAMES)

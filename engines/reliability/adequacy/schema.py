@@ -16,6 +16,7 @@ from engines.base.fields import (
     whole,
 )
 from engines.base.timeline import TimelineInput
+from engines.network.bus_ties import require_shifts_to_cancel
 from engines.network.lines import Line, buses_of, require_known_buses
 from engines.reliability.units import UnitGroup
 
@@ -59,6 +60,7 @@ class AdequacyInput(TimelineInput, SeededInput):
         self.require_span(len(self.demand_mw))
         if self.lines:
             require_known_buses(self._buses_named(), buses_of(self.lines))
+            require_shifts_to_cancel(self.lines, self.base_mva)
             refuse_all(self._network_faults())
         return self
 

@@ -22,6 +22,7 @@ from engines.base.fields import (
     require_length,
     whole,
 )
+from engines.network.bus_ties import require_shifts_to_cancel
 from engines.network.lines import Line, buses_of, require_known_buses
 from engines.reliability.contract_premium.bidding import SpotBidding
 from engines.reliability.premium_bids.pricing import installed_mw
@@ -161,6 +162,7 @@ class ContractPremiumInput(SeededInput):
         require_length(self._per_pattern(), len(self.patterns), "pattern")
         if self.lines:
             require_known_buses(self._buses_named(), buses_of(self.lines))
+            require_shifts_to_cancel(self.lines, self.base_mva)
         refuse_all([*self._line_faults(), *self._faults()])
         parties = len(self.generators) + len(self.consumers)
         if parties * len(self.patterns) > _MOST_PARTY_PATTERNS:
