@@ -84,6 +84,29 @@ def _retailers(rng: np.random.Generator, money: int) -> list[Input]:
     ]
 
 
+def tight_market(seed: int) -> Input:
+    """Three full plants and two markets that pay alike, so a plant is often about to export."""
+    rng = np.random.default_rng(seed)
+    given = random_market(seed, 3, 2)
+    for plant, bus, cost in zip(given["plants"], ("B1", "B0", "B0"), (60, 25, 10), strict=True):
+        max_mw = int(rng.choice([50, 100, 100]))
+        plant |= {
+            "bus": bus,
+            "cost": cost + int(rng.integers(-5, 6)),
+            "min_mw": 0,
+            "max_mw": max_mw,
+        }
+    for retailer in (each for market in given["markets"] for each in market["retailers"]):
+        retailer["retail_price"] = int(rng.integers(130, 141))
+    tie = {"name": "Tie", "from_bus": "B0", "to_bus": "B1", "reactance": 0.1}
+    bounds = [50, 400], [0.05, 5], [10, 120], [0.01, 0.5]
+    return given | {
+        "lines": [tie | {"tariff": int(rng.integers(2, 9))}],
+        "bounds": dict(zip(given["bounds"], bounds, strict=True)),
+        "capacity_rule": "clamp",
+    }
+
+
 def sized_market(seed: int) -> Input:
     """Half have three plants and two markets; the rest up to twelve plants and four markets."""
     rng = np.random.default_rng(seed)
@@ -119,22 +142,32 @@ def outcome(engine: AnyEngine, given: Input, seed: int) -> str:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--inputs", type=int, default=1000, help="how many with a short search")
+    parser.add_argument("--tight", type=int, default=200, help="how many more with full plants")
     parser.add_argument("--full", type=int, default=60, help="how many at the default settings")
     asked = parser.parse_args()
     short, full = range(asked.inputs), range(asked.inputs, asked.inputs + asked.full)
     batches: list[tuple[AnyEngine, str, dict[int, Input]]] = [
-        (network_oligopoly.ENGINE, "", {n: under_fixed_demand(sized_market(n)) for n in short}),
-        (network_bilateral.ENGINE, "short", {n: sized_market(n) | QUICK for n in short}),
+        (
+            network_oligopoly.ENGINE,
+            "mixed",
+            {n: under_fixed_demand(sized_market(n)) for n in short},
+        ),
+        (network_bilateral.ENGINE, "mixed", {n: sized_market(n) | QUICK for n in short}),
+        (
+            network_bilateral.ENGINE,
+            "tight",
+            {n: tight_market(n) | QUICK for n in range(asked.tight)},
+        ),
         (network_bilateral.ENGINE, "default", {n: sized_market(n) for n in full}),
     ]
     row, failed = "{:<18} {:<8} {:>7} {:>11} {:>7} {:>12}".format, 0
-    print(row("engine", "search", "solved", "infeasible", "failed", "CPU s a run"))
-    for engine, search, inputs in batches:
+    print(row("engine", "inputs", "solved", "infeasible", "failed", "CPU s a run"))
+    for engine, kind, inputs in batches:
         started = time.process_time()
         ends = Counter(outcome(engine, given, seed) for seed, given in inputs.items())
         each = f"{(time.process_time() - started) / max(len(inputs), 1):.3f}"
         counts = ends["solved"], ends["infeasible"], ends["failed"]
-        print(row(engine.name, search, *counts, each), flush=True)
+        print(row(engine.name, kind, *counts, each), flush=True)
         failed += ends["failed"]
     return int(failed > 0)
 

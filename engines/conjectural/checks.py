@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engines.base.fields import ROUNDING, Floats
 from engines.base.results import Check
@@ -77,8 +78,31 @@ def check_firms(
         Check.of("margins", price - margin - reported_cost, np.maximum(level, margin)),
         Check.of("margins", lerner - (margin / price if price > 0 else 0.0), lerner),
         Check.of("margins", rent - np.maximum(gain, 0.0), size),
+        *_last_mw(results, owner, cost + carbon_price * rate + cost_slope * mw, low, price),
         Check.of("emissions", emissions - rate * mw, emissions),
     )
+
+
+def _last_mw(
+    results: Sequence[FirmResult],
+    owner: NDArray[np.intp],
+    cost: Floats,
+    min_mw: Floats,
+    price: float,
+) -> list[Check]:
+    """`cost` is each resource's marginal cost at its output. A null must be due, and no other."""
+    mw = np.array([r.output_mw for firm in results for r in firm.resources])
+    rounding = ROUNDING * np.array([firm.output_mw for firm in results])[owner]
+    chosen, running = np.full((2, len(results)), np.nan)
+    for dearest, counts in ((chosen, mw > min_mw + rounding), (running, mw > rounding)):
+        np.fmax.at(dearest, owner[counts], cost[counts])
+    last_cost = np.where(np.isnan(chosen), running, chosen)
+    due = np.array([last_cost, (price - last_cost) / (price if price > 0 else np.nan)])
+    found = np.array([(f.last_mw_cost, f.last_mw_lerner_index) for f in results], float).T
+    return [
+        Check.of("margins", np.nan_to_num(found - due), np.nan_to_num(due)),
+        Check.of("margins", (np.isnan(found) != np.isnan(due)).astype(float)),
+    ]
 
 
 def check_retailers(

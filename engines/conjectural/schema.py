@@ -117,9 +117,17 @@ class FirmResult(ResultModel):
     profit: float
     """Money per hour, after carbon and fixed costs."""
     marginal_cost: float
-    """Kan's λ: price − slope × (1 + cv) × output."""
+    """Not a cost of production but Kan's λ, the revenue that the firm expects of one more MW:
+    price − slope × (1 + cv) × output. For a firm at full capacity it includes the capacity rent."""
     lerner_index: float | None
-    """(price − marginal_cost) / price; null unless the price is positive."""
+    """(price − marginal_cost) / price: the mark-up that is due to market power alone. Null unless
+    the price is positive."""
+    last_mw_cost: float | None = None
+    """What the last MW cost to produce, carbon included, in money/MWh. Null without output, and in
+    results of version 1."""
+    last_mw_lerner_index: float | None = None
+    """(price − last_mw_cost) / price: the whole mark-up, capacity rent included. Null without
+    `last_mw_cost`, or unless the price is positive."""
     resources: list[FirmResourceResult]
 
 

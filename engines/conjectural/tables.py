@@ -1,12 +1,32 @@
 """The tables and figures that the conjectural engines have in common."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from engines.base.tables import Column, Figure, Table, table_of
 from engines.conjectural.schema import FirmResult, RetailerResult, SolvedCurve
 
 OUTPUT = Column("output_mw", "MW")
 PROFIT = Column("profit", "money/h")
+
+
+@dataclass(frozen=True)
+class _Titled(Column):
+    """A column whose name, read as words, would mislead."""
+
+    title: str = ""
+
+    @property
+    def label(self) -> str:
+        return self.title
+
+
+_MARGINS = (
+    _Titled("marginal_cost", "money/MWh", "marginal revenue, Kan's lambda"),
+    _Titled("lerner_index", "", "Lerner index on lambda"),
+    _Titled("last_mw_cost", "money/MWh", "cost of last MW"),
+    _Titled("last_mw_lerner_index", "", "Lerner index on cost"),
+)
 
 
 def market_figures(price: float, quantity_mw: float, total_profit: float) -> list[Figure]:
@@ -32,10 +52,9 @@ def curves_table(**curves: SolvedCurve) -> Table:
 
 
 def firm_tables(firms: Sequence[FirmResult]) -> list[Table]:
-    margins = Column("marginal_cost", "money/MWh"), Column("lerner_index")
     by_resource = OUTPUT, Column("capacity_rent", "money/MWh"), Column("emissions", "t/h")
     return [
-        table_of("firms", "Firms", firms, Column("name"), OUTPUT, PROFIT, *margins, leading=True),
+        table_of("firms", "Firms", firms, Column("name"), OUTPUT, PROFIT, *_MARGINS, leading=True),
         Table(
             "resources",
             "Resources",

@@ -22,13 +22,13 @@ def _estimate(given: BilateralInput) -> Cost:
     restart = 2e-3 + 1e-4 * resources + generations * generation
     return Cost(
         seconds=given.restarts * restart + 0.01 + 20_000 * candidate,
-        result_values=20 + 7 * resources + 2 * (retailers + given.restarts) + settings.generations,
+        result_values=20 + 9 * resources + 2 * (retailers + given.restarts) + settings.generations,
     )
 
 
 ENGINE = Engine(
     name="bilateral",
-    version=1,
+    version=2,
     summary="The demand and supply curves under which firms and retailers together earn the most",
     package=__name__,
     input_model=BilateralInput,

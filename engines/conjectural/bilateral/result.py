@@ -16,6 +16,7 @@ from engines.conjectural.schema import SolvedCurve
 from engines.conjectural.search.record import restart_results, restart_spread, search_warnings
 from engines.conjectural.search.restarts import RestartOutcome, best_by_generation
 from engines.conjectural.settlement import (
+    idle_firm_warnings,
     lerner_warnings,
     settle_firm,
     settle_retailer,
@@ -95,5 +96,6 @@ def _result(
         seed=given.seed,
     )
     result.warnings += trade_warnings(result.quantity_mw) + lerner_warnings(price)
+    result.warnings += idle_firm_warnings(firms)
     result.warnings += search_warnings(result, "a sweep of the prices")
     return result

@@ -18,7 +18,8 @@ class ObservedFirm(InputModel):
     output_mw: NonNegative
     """What it sold."""
     marginal_cost: Number
-    """Its marginal cost at that output, in money/MWh."""
+    """Its marginal cost at that output, in money/MWh. At full capacity, add the capacity rent, or
+    the cv found is only an upper bound."""
 
 
 class ObservedRetailer(InputModel):

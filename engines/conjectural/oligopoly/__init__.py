@@ -13,13 +13,13 @@ from engines.conjectural.schema import count_resources
 def _estimate(given: OligopolyInput) -> Cost:
     firms, resources = len(given.firms), count_resources(given.firms)
     fitting = 2e-8 * resources**2 if given.observed else 0.0
-    seconds = 1e-3 + 1e-4 * firms + 1e-4 * resources + fitting
+    seconds = 1e-3 + 1e-6 * firms + 1e-4 * resources + fitting
     return Cost(seconds, result_values=20 + 4 * firms + 3 * resources)
 
 
 ENGINE = Engine(
     name="oligopoly",
-    version=1,
+    version=2,
     summary="The price and each firm's output when sellers have market power",
     package=__name__,
     input_model=OligopolyInput,

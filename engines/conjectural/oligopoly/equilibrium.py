@@ -7,7 +7,12 @@ from engines.conjectural.fleet import Fleet, variable_cost
 from engines.conjectural.oligopoly.fit import fit_slope, supply_at
 from engines.conjectural.oligopoly.schema import CompetitiveOutcome, OligopolyInput, OligopolyResult
 from engines.conjectural.schema import PRICE_TAKER, Firm, SolvedCurve
-from engines.conjectural.settlement import lerner_warnings, settle_firm, trade_warnings
+from engines.conjectural.settlement import (
+    idle_firm_warnings,
+    lerner_warnings,
+    settle_firm,
+    trade_warnings,
+)
 
 
 def solve(given: OligopolyInput) -> OligopolyResult:
@@ -39,7 +44,7 @@ def solve(given: OligopolyInput) -> OligopolyResult:
         total_surplus=total_surplus,
         competitive=competitive,
         deadweight_loss=max(0.0, competitive.total_surplus - total_surplus),
-        warnings=trade_warnings(quantity_mw) + lerner_warnings(price),
+        warnings=trade_warnings(quantity_mw) + lerner_warnings(price) + idle_firm_warnings(firms),
     )
 
 
