@@ -1,12 +1,14 @@
 """Weighted means and their errors, gathered part by part in constant memory."""
 
 from math import comb
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
+from pydantic import model_validator
 
 from engines.base.fields import Floats
 from engines.base.stages import Array, Message
+from engines.reliability.moments import Moments
 
 
 class WeightedMoments(Message):
@@ -19,6 +21,15 @@ class WeightedMoments(Message):
     mean: Array
     # At [k, j], the sum of weight^k × (value − mean)^j, for j ≤ k ≤ 3.
     sums: Array
+
+    @model_validator(mode="before")
+    @classmethod
+    def _plain_moments_weigh_one(cls, data: Any) -> Any:
+        if not isinstance(data, Moments):
+            return data
+        sums = np.zeros((4, 4, len(data.mean)))
+        sums[1:, 0], sums[2:, 2] = data.count, data.squares
+        return {"count": data.count, "mean": data.mean, "sums": sums}
 
     @classmethod
     def of(cls, sample: Floats, weights: Floats) -> Self:

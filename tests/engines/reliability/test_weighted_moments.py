@@ -3,6 +3,7 @@ from functools import reduce
 import numpy as np
 import pytest
 
+from engines.reliability.moments import Moments
 from engines.reliability.weighted_moments import WeightedMoments
 
 
@@ -24,3 +25,9 @@ def test_a_constant_is_exact_and_a_few_events_are_counted_even_on_top_of_one():
     found = WeightedMoments.of(sample, np.full(10_000, 0.3))
     assert (found.mean[0], found.variance_of_mean[0]) == (0.1, 0)
     assert found.events == pytest.approx([10_000, 0, 5, 5], rel=0.01)
+
+
+def test_plain_moments_are_taken_as_rows_that_weigh_one():
+    plain = Moments.of(np.array([[1.0], [2.0], [6.0]]))
+    weighted = WeightedMoments.model_validate(plain)
+    assert (weighted.mean, weighted.variance_of_mean) == ([3], [pytest.approx(7 / 3)])
