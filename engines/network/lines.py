@@ -29,7 +29,7 @@ class Line(InputModel):
     """Flow is positive away from this bus."""
     to_bus: Name
     """Flow is positive towards this bus."""
-    reactance: Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-1e4, le=1e4)]
+    reactance: Annotated[float, *between(-1e4, 1e4)]
     """Of one circuit, per unit. 0 is a bus tie, and a negative one a series capacitor."""
     capacity_mw: NonNegative | None = None
     """The most that one circuit carries, either way. Without it there is no limit."""
