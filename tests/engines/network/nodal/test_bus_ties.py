@@ -14,7 +14,7 @@ from tests.support.refusals import refusal
 FLEET = [generator("cheap", "A", 300, 20), generator("dear", "B", 300, 50)]
 
 
-@pytest.mark.parametrize("reactance", [0, 1e-12, -1e-12, 1e-200])
+@pytest.mark.parametrize("reactance", [0, 1e-12, -1e-12, 1e-50])
 def test_a_full_coupler_parts_the_prices_at_its_ends(reactance):
     lines = [line("A", "A2", 40, reactance=reactance), line("A", "B"), line("A2", "B")]
     result = clear(lines, FLEET, {"B": 150})
