@@ -35,7 +35,8 @@ class Uncertain:
     def degrees_of_freedom(self) -> Floats:
         """Infinite for an exact figure."""
         freedom = np.full(len(self.mean), np.inf)
-        return np.divide(self.variance**2, self.roughness, out=freedom, where=self.roughness > 0)
+        np.divide(self.variance**2, self.roughness, out=freedom, where=self.roughness > 0)
+        return freedom
 
     @property
     def error(self) -> Floats:
