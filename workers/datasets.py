@@ -52,5 +52,6 @@ def gather(
             raise InvalidInputError.at(pointer, f"{error}: upload it first") from None
         sources[field] = Source(Upload(content, FileOptions.model_validate(found.options)), pointer)
         versions[field] = found.reference
-    filled = fill(ENGINES[request.engine].input_model, request.input, sources)
+    model = ENGINES[request.engine].model_for([*request.input, *sources])
+    filled = fill(model, request.input, sources)
     return Gathered(request, filled, versions)

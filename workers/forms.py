@@ -65,7 +65,7 @@ class RunForm:
             raise InvalidInputError.at("/datasets", "Datasets are kept by a server: give --server")
         if request.webhook_url:
             raise InvalidInputError.at("/webhook_url", "Only a server calls back: give --server")
-        model = ENGINES[request.engine].input_model
+        model = ENGINES[request.engine].model_for([*request.input, *self.files])
         return Gathered(request, fill(model, request.input, self.sources()))
 
     def _options_of(self, name: str) -> FileOptions:

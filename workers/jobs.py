@@ -55,7 +55,7 @@ def _reporting_failure(work: Callable[[], ReportT]) -> ReportT | Ending:
 def _perform(job: Job) -> Report:
     engine = ENGINES[job.engine]
     stages = engine.stages
-    given = engine.input_model.model_validate_json(job.input)
+    given = engine.read_input(job.input)
     if job.kind is StepKind.PLAN:
         return _advance(job, given, stages.plan(given))
     shared = stages.shared_model.model_validate_json(job.shared)

@@ -96,7 +96,7 @@ def resolve(gathered: Gathered, settings: WorkerSettings) -> Resolved:
     engine, document = ENGINES[gathered.request.engine], gathered.filled.document
     try:
         large = limits.count_values(document, settings) > MOST_VALUES_REPORTED_IN_FULL
-        given = validate(engine.input_model, document, "/input", fail_fast=large)
+        given = validate(engine.model_for(document), document, "/input", fail_fast=large)
     except InvalidInputError as error:
         raise InvalidInputError(map(gathered.filled.trace, error.faults)) from None
     limits.require_scenarios(given, settings)

@@ -1,12 +1,14 @@
 """An entry of the catalog: all that the service knows of an engine."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from importlib.resources import files
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
 from pydantic import BaseModel
+from pydantic_core import from_json
 
 from engines.base.charts import Chart
 from engines.base.errors import CheckFailedError
@@ -15,6 +17,8 @@ from engines.base.stages import InputT, Plan, Stages
 from engines.base.tables import Figure, Table
 
 ResultT = TypeVar("ResultT", bound=EngineResult)
+
+_IN_SYSTEM = re.compile("/?system($|[/.])").match
 
 
 class Example(BaseModel):
@@ -78,6 +82,19 @@ class Engine(Generic[InputT, ResultT]):
     headline: Callable[[ResultT], Sequence[Figure]]
     always_queued: bool = False
     charts: Callable[[InputT, ResultT], Sequence[Chart]] = lambda _given, _result: ()
+    # The input that has a `system` in place of the engine's own lists, if it takes one.
+    system_model: type[BaseModel] | None = None
+
+    def model_for(self, fields: Iterable[str]) -> type[BaseModel]:
+        """The model of an input with these fields. They may be paths, such as `system/loads`."""
+        if self.system_model and any(map(_IN_SYSTEM, fields)):
+            return self.system_model
+        return self.input_model
+
+    def read_input(self, document: Mapping[str, Any] | str | bytes) -> InputT:
+        """An input in either form. Every function of the engine takes both."""
+        fields = from_json(document) if isinstance(document, str | bytes) else document
+        return cast(InputT, self.model_for(fields).model_validate(fields))
 
     @cached_property
     def examples(self) -> dict[str, Example]:
@@ -125,7 +142,7 @@ class Engine(Generic[InputT, ResultT]):
     ) -> tuple[InputT, ResultT]:
         """A stored run as models. Fields that another release added are passed over."""
         return (
-            self.input_model.model_validate_json(input_json),
+            self.read_input(input_json),
             self.result_model.model_validate_json(result_json, extra="ignore"),
         )
 

@@ -15,5 +15,5 @@ def solved_example(name, example):
         given |= {"scenarios": 200, "pilot_scenarios": 100}
     elif "scenarios" in given:
         given["scenarios"] = 1000
-    given = engine.input_model.model_validate(given)
+    given = engine.read_input(given)
     return given, engine.solve(given)

@@ -24,8 +24,8 @@ _UNDECIDED = ("missing", "refused", "value_error")
 
 
 def faults_without_datasets(request: RunRequest, settings: WorkerSettings) -> list[Fault]:
-    model = ENGINES[request.engine].input_model
     vary = request.vary if isinstance(request, StudyRequest) else {}
+    model = ENGINES[request.engine].model_for([*request.input, *request.datasets, *vary])
     to_come = {pointer_to("vary", place): _first_step(place) for place in vary}
     for place in request.datasets:
         to_come[pointer_to("datasets", place)] = _field_filled(model, request, place)

@@ -7,8 +7,9 @@ from engines.network.nodal.results import NodalResult
 from engines.network.nodal.schema import NodalInput
 from engines.network.nodal.stages import STAGES, estimate
 from engines.network.nodal.tables import headline, tables
+from engines.system.engine import taking_systems
 
-ENGINE = Engine(
+_OWN = Engine(
     name="nodal",
     version=2,
     summary="Dispatch a network at least cost, and price energy and congestion at every bus",
@@ -22,3 +23,4 @@ ENGINE = Engine(
     headline=headline,
     charts=charts,
 )
+ENGINE = taking_systems(NodalInput, _OWN)

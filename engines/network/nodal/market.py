@@ -1,7 +1,7 @@
 """The input over some periods, as arrays with a row for each period."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from engines.base.fields import Floats, by_period
 from engines.network.grid import Grid, Integers
 from engines.network.nodal.schema import NodalGenerator, NodalInput
+from engines.system.equipment import Link
 
 
 def window(values: Sequence[float | list[float]], periods: range) -> Floats:
@@ -54,6 +55,28 @@ def _pieces(generator: NodalGenerator) -> list[tuple[float, float, float, float]
 
 
 @dataclass(frozen=True)
+class Links:
+    from_bus: Integers
+    to_bus: Integers
+    # The bounds on each link's flow.
+    lower_mw: Floats
+    upper_mw: Floats
+
+    @classmethod
+    def of(cls, links: Sequence[Link], grid: Grid, periods: range) -> Self:
+        return cls(
+            grid.locate([link.from_bus for link in links]),
+            grid.locate([link.to_bus for link in links]),
+            -window([link.reverse_mw for link in links], periods),
+            window([link.capacity_mw for link in links], periods),
+        )
+
+    def injection_mw(self, grid: Grid, flow_mw: Floats) -> Floats:
+        """What these flows bring to each bus."""
+        return grid.by_bus(flow_mw, self.to_bus) - grid.by_bus(flow_mw, self.from_bus)
+
+
+@dataclass(frozen=True)
 class Market:
     periods: range
     grid: Grid
@@ -64,6 +87,7 @@ class Market:
     # By bus: the positive loads, which can be shed, and all the loads together.
     demand_mw: Floats
     net_load_mw: Floats
+    links: Links = field(default_factory=lambda: Links.of([], Grid.of([]), range(0)))
 
     @classmethod
     def of(cls, given: NodalInput, periods: range) -> Self:
@@ -71,19 +95,20 @@ class Market:
         grid = Grid.of(system.lines, system.bus_names, system.base_mva)
         load_mw = window([load.demand_mw for load in system.loads], periods)
         load_mw = load_mw * window([given.load_scale], periods)
-        load_at = grid.placement(grid.locate([load.bus for load in system.loads]))
+        load_at = grid.placement(grid.locate([str(load.bus) for load in system.loads]))
         min_mw = window([g.min_mw for g in generators], periods)
         max_mw = window([np.inf if g.max_mw is None else g.max_mw for g in generators], periods)
         offered_mw = [sum(b.mw for b in g.blocks) if g.blocks else np.inf for g in generators]
         return cls(
             periods=periods,
             grid=grid,
-            generator_bus=grid.locate([g.bus for g in generators]),
+            generator_bus=grid.locate([str(g.bus) for g in generators]),
             min_mw=min_mw,
             max_mw=np.clip(np.minimum(min_mw, 0) + offered_mw, min_mw, max_mw),
             steps=Steps.of(generators, min_mw),
             demand_mw=np.maximum(load_mw, 0) @ load_at,
             net_load_mw=load_mw @ load_at,
+            links=Links.of(system.links, grid, periods),
         )
 
     def running_cost(self, output_mw: Floats) -> Floats:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
+from pydantic import Field
 
 from engines.base.results import Check
 from engines.base.stages import Array, Message
@@ -25,6 +26,7 @@ class Series(Message):
     flow_mw: Array
     shadow_price: Array
     security: Array
+    link_flow_mw: Array = Field(default_factory=lambda: np.zeros((0, 0)))
 
     @classmethod
     def blank(cls, market: Market) -> Self:
@@ -37,6 +39,7 @@ class Series(Message):
             flow_mw=np.zeros(by_line),
             shadow_price=np.zeros(by_line),
             security=np.zeros(0, SECURITY_ROW),
+            link_flow_mw=np.zeros(market.links.upper_mw.shape),
         )
 
     @classmethod

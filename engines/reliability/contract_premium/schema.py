@@ -24,10 +24,10 @@ from engines.base.fields import (
 )
 from engines.network.bus_ties import require_shifts_to_cancel
 from engines.network.lines import Line, buses_of, require_known_buses
-from engines.reliability.contract_premium.bidding import SpotBidding
 from engines.reliability.premium_bids.pricing import installed_mw
 from engines.reliability.premium_bids.schema import ForecastPriceLevel
 from engines.reliability.units import UnitGroup
+from engines.system.bidding import SpotBidding
 
 # Beyond this, a float no longer resolves the 1e-4 MW by which prices are made unique.
 _MOST_MW = 1e7

@@ -4,11 +4,13 @@ from engines.base.engine import Engine
 from engines.base.stages import in_one_part
 from engines.spot.pool.charts import charts
 from engines.spot.pool.checks import check
+from engines.spot.pool.from_system import PoolSystemInput
 from engines.spot.pool.schema import PoolInput, PoolResult
 from engines.spot.pool.solve import estimate, solve
 from engines.spot.pool.tables import headline, tables
+from engines.system.engine import taking_systems
 
-ENGINE = Engine(
+_OWN = Engine(
     name="pool",
     version=2,
     summary="Dispatch and pay one fleet under six market designs, and compare them",
@@ -22,3 +24,4 @@ ENGINE = Engine(
     headline=headline,
     charts=charts,
 )
+ENGINE = taking_systems(PoolSystemInput, _OWN)

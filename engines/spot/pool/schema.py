@@ -57,13 +57,9 @@ class PoolGenerator(InputModel):
     """The owner, for market power. Without it, a company of the generator's own name."""
 
 
-class PoolInput(TimelineInput):
-    """One fleet and one load, to be settled under several market designs."""
+class PoolSettings(TimelineInput):
+    """The rules of the market, whether its fleet is a list or part of a system."""
 
-    generators: Annotated[list[PoolGenerator], Field(min_length=1, max_length=10_000), UniqueNames]
-    """The fleet."""
-    demand_mw: NonNegativeSeries
-    """The load of each period."""
     designs: Annotated[list[Design], Field(min_length=1, max_length=len(DESIGNS))] | None = None
     """The designs to settle. By default, all that the input has data for."""
     lolp: _Lolp = 0.0
@@ -76,6 +72,15 @@ class PoolInput(TimelineInput):
     """Turns the monthly capacity price into an hourly one."""
     tie_break: Literal["pro_rata", "listed_order"] = "pro_rata"
     """Whether equal bids share by remaining capacity, or run in the order listed."""
+
+
+class PoolInput(PoolSettings):
+    """One fleet and one load, to be settled under several market designs."""
+
+    generators: Annotated[list[PoolGenerator], Field(min_length=1, max_length=10_000), UniqueNames]
+    """The fleet."""
+    demand_mw: NonNegativeSeries
+    """The load of each period."""
 
     @property
     def periods(self) -> int:

@@ -1,0 +1,85 @@
+"""A system as `nodal` dispatches it: the same input, with nothing left to interpret."""
+
+from itertools import islice
+from typing import TYPE_CHECKING
+
+from engines.base.fields import refuse, refuse_all, suggest
+from engines.base.timeline import TimelineInput
+from engines.system.generators import SystemGenerator
+from engines.system.passed_over import THROUGH_TIME
+from engines.system.request import Conversion
+from engines.system.schema import AT_A_BUS, System
+from engines.system.scope import changed
+
+if TYPE_CHECKING:
+    from engines.network.nodal.schema import NodalInput
+
+_MOST_PERIODS = 200_000
+_MOST_ITEM_PERIODS = {"full": 6_000_000, "summary": 200_000_000}
+# Outage factors take 8 bytes for each line and each loss.
+_MOST_OUTAGE_FACTORS = 6_000**2
+
+
+def as_dispatched(given: "NodalInput") -> Conversion:
+    sent = given.system
+    if not (sent.buses or sent.has_network or sent.generators or sent.loads):
+        refuse(("system", "buses"), "The system is empty: give lines, or buses")
+    refuse_all(
+        (("system", name), "This field is required")
+        for name in ("generators", "loads")
+        if name not in sent.model_fields_set
+    )
+    given.require_costs(unless="scheduled_mw")
+    _require_known_contingencies(given)
+    # Buses that are listed, and that every item names, are islands even with no line between them.
+    placed = all(item.bus for kind in AT_A_BUS for item in getattr(sent, kind))
+    scope = given.scope(keep_islands=bool(sent.buses) and placed)
+    _require_size(given, scope.system)
+    generators = [g if g.has_cost else _held(g) for g in scope.system.generators]
+    changes = {
+        **given.settings(TimelineInput),
+        "system": changed(scope.system, {"generators": generators}),
+        "load_scale": scope.load_scale,
+        "span": None,
+        "ignore_network": False,
+        "contingencies": given.contingencies if scope.system.lines else None,
+    }
+    # The links that were dropped may have held the only series.
+    if (own := changed(given, changes)).periods != scope.periods:
+        own = changed(own, {"load_scale": [scope.load_scale] * scope.periods})
+    return Conversion(own, given.passed_over(THROUGH_TIME))
+
+
+def _held(generator: SystemGenerator) -> SystemGenerator:
+    return changed(generator, dict.fromkeys(("min_mw", "max_mw"), generator.scheduled_mw))
+
+
+def _require_known_contingencies(given: "NodalInput") -> None:
+    if given.contingencies is None:
+        return
+    if given.security != "n-1":
+        refuse(("contingencies",), 'These are the losses that n-1 guards against: set "security"')
+    names = dict.fromkeys(line.name for line in given.system.lines)
+    unknown = ((at, name) for at, name in enumerate(given.contingencies) if name not in names)
+    refuse_all(
+        (("contingencies", at), f"The system has no line {name!r}. {suggest(name, names, 'lines')}")
+        for at, name in islice(unknown, 20)
+    )
+
+
+def _require_size(given: "NodalInput", system: System) -> None:
+    lines = len(system.lines)
+    items = len(system.bus_names) + lines + len(system.links) + len(system.loads) + system.steps
+    if items > _MOST_ITEM_PERIODS["full"]:
+        refuse(("system", "generators"), "These are too many blocks: merge some")
+    if given.periods > (most := min(_MOST_PERIODS, _MOST_ITEM_PERIODS[given.detail] // items)):
+        advice = ', or set detail to "summary"' if given.detail == "full" else ""
+        location = ("span",) if given.span else next(given.series())[0]
+        refuse(location, f"Give at most {most:,} periods for this system{advice}")
+    losses = lines if given.contingencies is None else len(set(given.contingencies))
+    if given.security == "n-1" and lines * losses > _MOST_OUTAGE_FACTORS:
+        refuse(
+            ("security",) if given.contingencies is None else ("contingencies",),
+            f"On {lines:,} lines n-1 guards against at most {_MOST_OUTAGE_FACTORS // lines:,} "
+            "losses: list those that matter in `contingencies`",
+        )
