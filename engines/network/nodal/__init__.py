@@ -1,13 +1,33 @@
 """DC optimal power flow, and a price for every bus."""
 
+from dataclasses import replace
+
 from engines.base.engine import Engine
+from engines.base.stages import Message
 from engines.network.nodal.charts import charts
-from engines.network.nodal.checks import check
+from engines.network.nodal.checks import check, check_series
+from engines.network.nodal.market import Market
+from engines.network.nodal.outcome import Outcome, Totals
+from engines.network.nodal.power_flow import power_flow
 from engines.network.nodal.results import NodalResult
 from engines.network.nodal.schema import NodalInput
-from engines.network.nodal.stages import STAGES, estimate
+from engines.network.nodal.stages import STAGES, Periods, estimate
 from engines.network.nodal.tables import headline, tables
 from engines.system.engine import taking_systems
+
+
+def _compute(given: NodalInput, shared: Message, part: Periods) -> Outcome:
+    if not given.is_power_flow:
+        return STAGES.compute(given, shared, part)
+    market = Market.of(given, range(part.start, part.stop))
+    series, full = power_flow(given, market), given.detail == "full"
+    return Outcome(
+        totals=Totals.of(market, series),
+        chosen_periods=[],
+        series=series if full else None,
+        checks=[] if full else check_series(given, market, series),
+    )
+
 
 _OWN = Engine(
     name="nodal",
@@ -16,7 +36,7 @@ _OWN = Engine(
     package=__name__,
     input_model=NodalInput,
     result_model=NodalResult,
-    stages=STAGES,
+    stages=replace(STAGES, compute=_compute),
     check=check,
     estimate=estimate,
     tables=tables,

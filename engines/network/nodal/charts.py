@@ -8,6 +8,8 @@ from engines.network import charts as shared
 from engines.network.nodal.results import NodalResult
 from engines.network.nodal.schema import NodalInput
 
+_MOST_LINKS = 6
+
 
 def charts(given: NodalInput, result: NodalResult) -> list[Chart]:
     found = _prices_by_bus(given, result)
@@ -17,6 +19,7 @@ def charts(given: NodalInput, result: NodalResult) -> list[Chart]:
         lowest, highest = np.fmin.reduce(prices), np.fmax.reduce(prices)
         found += _price_range(given, lowest, highest)
         found += _diagram(given, result, _most_divided(lowest, highest))
+        found += _link_flows(given, result)
     return found + _loadings(given, result) + _rents(result) + _unserved(result)
 
 
@@ -60,10 +63,26 @@ def _diagram(given: NodalInput, result: NodalResult, period: int) -> list[Chart]
     pairs = zip(given.system.lines, result.lines, strict=True)
     flows = [(line, found.flow_mw[period]) for line, found in pairs if found.flow_mw]
     title, caption = "Prices and flows on the network", ""
+    if given.is_power_flow:
+        title = "Flows on the network"
     if given.periods > 1:
         title += f" in period {period + 1:,}"
-        caption = "No period has prices further apart than this one."
+        caption = "" if given.is_power_flow else "No period has prices further apart than this one."
     return shared.diagrams(title, prices, flows, caption)
+
+
+def _link_flows(given: NodalInput, result: NodalResult) -> list[Chart]:
+    flows = {f"{k.name}, {k.from_bus} to {k.to_bus}": k.flow_mw for k in result.links if k.flow_mw}
+    caption, flow = "A negative flow runs against the link's direction.", Axis("Flow", "MW")
+    if given.periods == 1:
+        now = {label: flow_mw[0] for label, flow_mw in flows.items()}
+        return shared.ranked_bars("Link", "Flows on the links", flow, now, caption)
+    axis, edges = shared.period_edges(given, given.periods)
+    busiest = sorted(flows, key=lambda label: -np.abs(flows[label]).sum())[:_MOST_LINKS]
+    if len(busiest) < len(flows):
+        caption += f" These are the busiest {len(busiest)} of {len(flows):,} links."
+    curves = [Curve(label, edges, shared.held(flows[label]), "steps") for label in busiest]
+    return [CurveChart("Flows on the links", axis, flow, curves, caption=caption)] if flows else []
 
 
 def _loadings(given: NodalInput, result: NodalResult) -> list[Chart]:

@@ -11,21 +11,30 @@ import numpy as np
 
 from engines.base.fields import Floats
 from engines.base.results import Check
-from engines.network.grid import Grid, Integers
 from engines.network.nodal.market import Market
-from engines.network.nodal.outages import in_batches, splitting_lines
 from engines.network.nodal.outcome import SECURITY_ROW, Series, Totals
+from engines.network.nodal.power_flow import scheduled_mw
 from engines.network.nodal.results import NodalResult
 from engines.network.nodal.schema import NodalInput
+from engines.network.nodal.security_checks import (
+    listed_losses,
+    overloads_after_loss_mw,
+    ratings_after_loss_mw,
+    security_weights,
+)
 
 # Within this share of the period's volume, a quantity is at its limit.
 _AT_LIMIT = 1e-8
 
 
 def check(given: NodalInput, result: NodalResult) -> list[Check]:
+    if given.is_power_flow and given.detail == "summary":
+        return result.checks
     if given.detail == "summary":
         return [*(c for c in result.checks if c.name != "money_balance"), _money(result)]
     market, series = Market.of(given, range(given.periods)), _series_of(given, result)
+    if given.is_power_flow:
+        return check_series(given, market, series)
     split = series.price - series.energy_price - _table(result.buses, "congestion_price", given)
     return [
         *check_series(given, market, series),
@@ -36,7 +45,11 @@ def check(given: NodalInput, result: NodalResult) -> list[Check]:
 
 
 def _table(items: Sequence[Any], field: str, given: NodalInput) -> Floats:
-    return np.array([getattr(item, field) for item in items], float).reshape(-1, given.periods).T
+    return (
+        np.array([getattr(item, field) for item in items], float)
+        .reshape(len(items), given.periods)
+        .T
+    )
 
 
 def _series_of(given: NodalInput, result: NodalResult) -> Series:
@@ -53,15 +66,28 @@ def _series_of(given: NodalInput, result: NodalResult) -> Series:
         flow_mw=_table(result.lines, "flow_mw", given),
         shadow_price=_table(result.lines, "shadow_price", given),
         security=np.array(security, SECURITY_ROW),
+        link_flow_mw=_table(result.links, "flow_mw", given),
     )
 
 
 def check_series(given: NodalInput, market: Market, series: Series) -> list[Check]:
     grid, flow_mw, dispatch_mw = market.grid, series.flow_mw, series.dispatch_mw
     supply_mw = grid.by_bus(dispatch_mw, market.generator_bus) + series.unserved_mw
+    links, link_mw = market.links, series.link_flow_mw
+    if len(links.to_bus):
+        supply_mw += links.injection_mw(grid, link_mw)
     injection_mw = supply_mw - market.net_load_mw
     amounts = np.hstack([market.demand_mw, market.net_load_mw, dispatch_mw])
     volume_mw = np.maximum(np.abs(amounts).sum(axis=1, keepdims=True) / 2, 1.0)
+    physics = [
+        Check.of("bus_balance", injection_mw - flow_mw @ grid.incidence, volume_mw),
+        Check.of("power_flow", flow_mw - grid.power_flow(injection_mw)[0], volume_mw),
+    ]
+    if len(links.to_bus):
+        beyond_links_mw = link_mw - np.clip(link_mw, links.lower_mw, links.upper_mw)
+        physics.append(Check.of("link_limits", beyond_links_mw, volume_mw))
+    if given.is_power_flow:
+        return [*physics, Check.of("as_scheduled", _off_schedule(given, market, series), volume_mw)]
     price = np.nan_to_num(series.price)
     # Rounding grows with the highest price, but that must not hide a miss at a cheap bus.
     price_scale = np.abs(price) + 1e-2 * np.abs(price).max(axis=1, keepdims=True)
@@ -72,18 +98,41 @@ def check_series(given: NodalInput, market: Market, series: Series) -> list[Chec
     overload_mw = np.maximum(np.abs(flow_mw) - grid.capacity_mw * grid.circuits, 0)
     regret = _regret(given, market, series, _AT_LIMIT * volume_mw)
     checks = [
-        Check.of("bus_balance", injection_mw - flow_mw @ grid.incidence, volume_mw),
-        Check.of("power_flow", flow_mw - grid.power_flow(injection_mw)[0], volume_mw),
+        *physics,
         Check.of("output_limits", np.hstack(beyond_mw), volume_mw),
         Check.of("line_limits", overload_mw, volume_mw),
         Check.of("optimal_dispatch", regret, price_scale),
-        Check.of("shadow_prices", _slack_under_shadow_prices(market, series, volume_mw)),
+        Check.of("shadow_prices", _slack_under_shadow_prices(given, market, series, volume_mw)),
         Check.of("price_differences", _unexplained_prices(market, series), price_scale),
         Check.of("energy_price", _energy_price_miss(market, series), price_scale),
     ]
     if given.security == "n-1":
-        checks.append(Check.of("security", _worst_overload_mw(grid, flow_mw), volume_mw[:, 0]))
+        checks.append(
+            Check.of("security", overloads_after_loss_mw(given, grid, flow_mw), volume_mw)
+        )
+    if len(links.to_bus):
+        scale = np.maximum(price_scale[:, links.from_bus], price_scale[:, links.to_bus])
+        checks.append(Check.of("optimal_links", _link_regret(market, series, volume_mw), scale))
     return checks
+
+
+def _off_schedule(given: NodalInput, market: Market, series: Series) -> Floats:
+    """Only swing generators leave their schedules, and those of one island by the same MW."""
+    moved_mw = series.dispatch_mw - scheduled_mw(given, market.periods)
+    swings = np.flatnonzero([generator.swing for generator in given.system.generators])
+    island = market.grid.island[market.generator_bus[swings]]
+    _, first, own = np.unique(island, return_index=True, return_inverse=True)
+    moved_mw[:, swings] -= moved_mw[:, swings[first][own]]
+    return np.asarray(moved_mw)
+
+
+def _link_regret(market: Market, series: Series, volume_mw: Floats) -> Floats:
+    """What a MW more, or less, over each link would gain, where it has the room."""
+    links, flow_mw, near_mw = market.links, series.link_flow_mw, _AT_LIMIT * volume_mw
+    gain = np.nan_to_num(series.price[:, links.to_bus] - series.price[:, links.from_bus])
+    rising = np.where(flow_mw < links.upper_mw - near_mw, gain, 0)
+    falling = np.where(flow_mw > links.lower_mw + near_mw, -gain, 0)
+    return np.asarray(np.maximum(rising, falling).clip(min=0))
 
 
 def _regret(given: NodalInput, market: Market, series: Series, near_mw: Floats) -> Floats:
@@ -107,39 +156,9 @@ def _regret(given: NodalInput, market: Market, series: Series, near_mw: Floats) 
     return np.asarray(np.maximum(regret, worst))
 
 
-def _spill(grid: Grid, lost: Integers) -> Floats:
-    """For each loss, what a circuit of each line gains for each MW that the lost one carried."""
-    moved, own = grid.detours(lost) / grid.circuits, (np.arange(len(lost)), lost)
-    # Of a MW sent between its ends, the part that the lost circuit would not carry.
-    elsewhere = (1 - 1 / grid.circuits[lost]) - moved[own]
-    moved[own] += 1 / grid.circuits[lost]
-    return np.asarray(moved / elsewhere[:, None])
-
-
-def _worst_overload_mw(grid: Grid, flow_mw: Floats) -> Floats:
-    """In each period, over every circuit and every loss that leaves the network whole."""
-    worst_mw, circuit_mw = np.zeros(len(flow_mw)), flow_mw / grid.circuits
-    for lost in in_batches(np.flatnonzero(~splitting_lines(grid)), len(grid.circuits)):
-        spill, gone = _spill(grid, lost), np.flatnonzero(grid.circuits[lost] == 1)
-        for period, before_mw in enumerate(circuit_mw):
-            after_mw = np.abs(before_mw + spill * before_mw[lost, None])
-            after_mw[gone, lost[gone]] = 0
-            worst_mw[period] = max(worst_mw[period], (after_mw.max(0) - grid.capacity_mw).max())
-    return worst_mw
-
-
-def _security_weights(market: Market, series: Series) -> tuple[Floats, Floats, Integers]:
-    """For each security constraint: its flow's weights on the two intact flows; circuits left."""
-    grid, line, outage = market.grid, series.security["line"], series.security["outage"]
-    spill = np.zeros(len(line))
-    for lost in in_batches(np.unique(outage), len(grid.circuits)):
-        rows = np.isin(outage, lost)
-        spill[rows] = _spill(grid, lost)[np.searchsorted(lost, outage[rows]), line[rows]]
-    left = grid.circuits[line] - (line == outage)
-    return left / grid.circuits[line], left * spill / grid.circuits[outage], left
-
-
-def _slack_under_shadow_prices(market: Market, series: Series, volume_mw: Floats) -> Floats:
+def _slack_under_shadow_prices(
+    given: NodalInput, market: Market, series: Series, volume_mw: Floats
+) -> Floats:
     """How far each limit that has a shadow price is from being reached, on the side of its sign."""
     grid, security, flow_mw = market.grid, series.security, series.flow_mw
     period, line = np.nonzero(series.shadow_price)
@@ -148,9 +167,13 @@ def _slack_under_shadow_prices(market: Market, series: Series, volume_mw: Floats
     )
     intact = (flow_mw[period, line] - limit_mw) / volume_mw[period, 0]
     period, line = security["period"] - market.periods.start, security["line"]
-    on_line, on_outage, left = _security_weights(market, series)
+    on_line, on_outage, left = security_weights(market, series)
     after_mw = on_line * flow_mw[period, line] + on_outage * flow_mw[period, security["outage"]]
-    limit_mw = np.copysign(grid.capacity_mw[line] * left, security["shadow_price"])
+    if len(line):
+        # A loss that nobody asked about must not hold back the dispatch.
+        left = left * listed_losses(given)[security["outage"]]
+    rating_mw = ratings_after_loss_mw(given)[line] if len(line) else np.zeros(0)
+    limit_mw = np.copysign(rating_mw * left, security["shadow_price"])
     secured = np.array([after_mw - limit_mw, after_mw - security["flow_mw"]]) / volume_mw[period, 0]
     return np.append(intact, secured)
 
@@ -159,7 +182,7 @@ def _unexplained_prices(market: Market, series: Series) -> Floats:
     """Each price against that of its island's first bus and the shadow prices between them."""
     grid, security, toll = market.grid, series.security, series.shadow_price.copy()
     period = security["period"] - market.periods.start
-    on_line, on_outage, _ = _security_weights(market, series)
+    on_line, on_outage, _ = security_weights(market, series)
     np.add.at(toll, (period, security["line"]), on_line * security["shadow_price"])
     np.add.at(toll, (period, security["outage"]), on_outage * security["shadow_price"])
     drop = grid.factors(toll)
@@ -196,9 +219,11 @@ def _totals(given: NodalInput, market: Market, series: Series, result: NodalResu
 def _money(result: NodalResult) -> Check:
     paid = [g for g in result.generators if g.revenue is not None]
     revenue, cost = np.array([g.revenue for g in paid], float), np.array([g.cost for g in paid])
-    costs = np.array([g.cost for g in result.generators])
+    costs = np.array([g.cost for g in result.generators], float)
+    stated = result.total_cost, result.load_payment, result.congestion_rent
+    total_cost, load_payment, rent = np.array(stated, float)
     misses = [
-        (result.total_cost - costs.sum(), np.abs(costs).sum()),
+        (total_cost - costs.sum(), np.abs(costs).sum()),
         (result.unserved_mwh - sum(bus.unserved_mwh for bus in result.buses), result.unserved_mwh),
         *zip(np.array([g.profit for g in paid], float) - revenue + cost, revenue, strict=True),
     ]
@@ -210,5 +235,5 @@ def _money(result: NodalResult) -> Check:
         turnover = np.abs(revenue).sum() + 0.1 * max(prices) * (
             result.served_mwh + result.unserved_mwh
         )
-        misses.append((result.load_payment - revenue.sum() - result.congestion_rent, turnover))
+        misses.append((load_payment - revenue.sum() - rent, turnover))
     return Check.of("money_balance", [miss for miss, _ in misses], [size for _, size in misses])

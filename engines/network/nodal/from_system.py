@@ -35,7 +35,9 @@ def as_dispatched(given: "NodalInput") -> Conversion:
     placed = all(item.bus for kind in AT_A_BUS for item in getattr(sent, kind))
     scope = given.scope(keep_islands=bool(sent.buses) and placed)
     _require_size(given, scope.system)
-    generators = [g if g.has_cost else _held(g) for g in scope.system.generators]
+    generators = scope.system.generators
+    if not given.is_power_flow:
+        generators = [g if g.has_cost else _held(g) for g in generators]
     changes = {
         **given.settings(TimelineInput),
         "system": changed(scope.system, {"generators": generators}),
@@ -47,7 +49,7 @@ def as_dispatched(given: "NodalInput") -> Conversion:
     # The links that were dropped may have held the only series.
     if (own := changed(given, changes)).periods != scope.periods:
         own = changed(own, {"load_scale": [scope.load_scale] * scope.periods})
-    return Conversion(own, given.passed_over(THROUGH_TIME))
+    return Conversion(own, given.passed_over(("storage",) if given.is_power_flow else THROUGH_TIME))
 
 
 def _held(generator: SystemGenerator) -> SystemGenerator:

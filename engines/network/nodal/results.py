@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from pydantic import Field
+
 from engines.base.results import EngineResult, ResultModel, left_out_of_summary
 
 
@@ -36,6 +38,21 @@ class NodalLineResult(ResultModel):
     flow_mw: list[float] | None = left_out_of_summary()
     shadow_price: list[float] | None = left_out_of_summary()
     """What one more MW of limit would save in an hour. It has the sign of the flow."""
+    from_bus: str | None = None
+    """Flow is positive away from this bus. Null, as is `to_bus`, in a result of version 1."""
+    to_bus: str | None = None
+    limit_mw: float | None = None
+    """Of all its circuits; null where the input sets none."""
+
+
+class NodalLinkResult(ResultModel):
+    """The flow chosen for one link."""
+
+    name: str
+    from_bus: str
+    """Flow is positive away from this bus."""
+    to_bus: str
+    flow_mw: list[float] | None = left_out_of_summary()
 
 
 class NodalGeneratorResult(ResultModel):
@@ -43,8 +60,8 @@ class NodalGeneratorResult(ResultModel):
 
     name: str
     energy_mwh: float
-    cost: float
-    """Fixed cost included."""
+    cost: float | None
+    """Fixed cost included. Null in a power flow."""
     revenue: float | None
     """Null if it ran in a period without a price."""
     profit: float | None
@@ -70,17 +87,18 @@ class NodalResult(EngineResult):
     """The least-cost dispatch and its prices."""
 
     engine: Literal["nodal"] = "nodal"
-    total_cost: float
-    """Of generation only, fixed costs included."""
+    total_cost: float | None
+    """Of generation only, fixed costs included. Null in a power flow, as is all money."""
     served_mwh: float
     """Of the loads that are positive."""
     unserved_mwh: float
-    load_payment: float
+    load_payment: float | None
     """What loads pay at their buses' prices, less what negative loads are paid."""
-    congestion_rent: float
+    congestion_rent: float | None
     """What loads pay less what generators earn."""
     buses: list[NodalBusResult]
     lines: list[NodalLineResult]
+    links: list[NodalLinkResult] = Field(default=[])
     generators: list[NodalGeneratorResult]
     skipped_outages: list[str]
     """Under `n-1`, the lines whose loss would split the network."""

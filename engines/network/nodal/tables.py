@@ -1,14 +1,20 @@
 """A nodal result as tables and headline figures."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import cycle
 from typing import Any
 
+from engines.base.fields import ROUNDING
 from engines.base.tables import Cell, Column, Figure, Table, period_axis, table_of
+from engines.network.charts import limit_mw
 from engines.network.nodal.results import NodalResult
 from engines.network.nodal.schema import NodalInput
 
 _NAME = Column("name")
 _FLOW = (Column("flow_mw", "MW"), Column("shadow_price", "money/MWh"))
+_ENDS = (Column("from_bus"), Column("to_bus"))
+_PLACE = (*_ENDS, Column("limit_mw", "MW"))
 _BUS = (
     *(Column(name, "money/MWh") for name in ("mean_price", "lowest_price", "highest_price")),
     Column("unserved_mwh", "MWh"),
@@ -38,17 +44,23 @@ _TOTALS = (
 def tables(given: NodalInput, result: NodalResult) -> list[Table]:
     found = [
         table_of("totals", "The whole system", [result], *_TOTALS),
-        table_of("buses", "Prices by bus", result.buses, _NAME, *_BUS, leading=True),
+        table_of(
+            "buses", "Prices by bus", result.buses, _NAME, *_BUS, leading=not given.is_power_flow
+        ),
         table_of("generators", "Generators", result.generators, _NAME, *_GENERATOR, leading=True),
-        table_of("lines", "Lines", result.lines, _NAME, *_LINE),
+        _lines(given, result),
     ]
+    if result.links:
+        found.append(table_of("links", "Links", result.links, _NAME, *_ENDS))
     if given.detail == "full":
         dispatch = [Column("dispatch_mw", "MW")]
         found += [
             _by_period(given, "prices", "bus", result.buses, _BUS_SERIES),
             _by_period(given, "dispatch", "generator", result.generators, dispatch),
-            _by_period(given, "flows", "line", result.lines, _FLOW),
+            _flows(given, result),
         ]
+        if result.links:
+            found.append(_by_period(given, "link_flows", "link", result.links, _FLOW[:1]))
     if given.security == "n-1":
         skipped = [[name] for name in result.skipped_outages]
         title = "Losses that would split the network"
@@ -56,6 +68,29 @@ def tables(given: NodalInput, result: NodalResult) -> list[Table]:
         if given.detail == "full":
             found.append(_security(given, result))
     return found
+
+
+def _places(given: NodalInput) -> list[Sequence[Cell]]:
+    """Each line's buses and limit, from the input, since older results lack them."""
+    return [(line.from_bus, line.to_bus, limit_mw(line)) for line in given.system.lines]
+
+
+def _lines(given: NodalInput, result: NodalResult) -> Table:
+    table = table_of("lines", "Lines", result.lines, _NAME, *_LINE, leading=given.is_power_flow)
+    return replace(
+        table,
+        columns=[*table.columns, *_PLACE],
+        rows=lambda: ([*a, *b] for a, b in zip(table.rows(), _places(given), strict=True)),
+    )
+
+
+def _flows(given: NodalInput, result: NodalResult) -> Table:
+    table = _by_period(given, "flows", "line", result.lines, _FLOW)
+    return replace(
+        table,
+        columns=[*table.columns, *_PLACE],
+        rows=lambda: ([*a, *b] for a, b in zip(table.rows(), cycle(_places(given)))),
+    )
 
 
 def _by_period(
@@ -68,7 +103,7 @@ def _by_period(
             for item in items:
                 yield [*moment, item.name, *(getattr(item, c.name)[period] for c in columns)]
 
-    title = f"{name.capitalize()} by period and {kind}"
+    title = f"{name.capitalize().replace('_', ' ')} by period and {kind}"
     return Table(name, title, [*axis, Column(kind), *columns], rows)
 
 
@@ -85,7 +120,19 @@ def _security(given: NodalInput, result: NodalResult) -> Table:
     )
 
 
+def _headline_of_flows(result: NodalResult) -> list[Figure]:
+    loadings = [100 * line.peak_flow_mw / line.limit_mw for line in result.lines if line.limit_mw]
+    overloaded = sum(loading > 100 * (1 + ROUNDING) for loading in loadings)
+    return [
+        Figure("served_mwh", "Energy served", result.served_mwh, "MWh"),
+        Figure("highest_loading", "Highest loading of a line", max(loadings, default=None), "%"),
+        Figure("overloaded_lines", "Overloaded lines", overloaded),
+    ]
+
+
 def headline(result: NodalResult) -> list[Figure]:
+    if result.total_cost is None:
+        return _headline_of_flows(result)
     lows = [bus.lowest_price for bus in result.buses if bus.lowest_price is not None]
     highs = [bus.highest_price for bus in result.buses if bus.highest_price is not None]
     return [
