@@ -152,12 +152,14 @@ def _add_models(schemas: dict[str, Any], models: Sequence[type[BaseModel]]) -> N
 
 
 def _request_model(name: str, base: type[RunRequest], suffix: str) -> type[BaseModel]:
+    own: Any = ENGINES[name].input_model
+    with_system = ENGINES[name].system_model
     return create_model(
         name.title().replace("_", "") + suffix,
         __base__=base,
         __doc__=ENGINES[name].summary,
         engine=(cast(Any, Literal)[name], ...),
-        input=(ENGINES[name].input_model, ...),
+        input=(own if with_system in (None, own) else own | with_system, ...),
     )
 
 

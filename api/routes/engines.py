@@ -30,6 +30,8 @@ class EngineSummary(Record):
     """Raised whenever the same input would give another result."""
     summary: str
     always_queued: bool
+    takes_system: bool = False
+    """Whether its input may be a `system`, which several engines share."""
     examples: list[ExampleSummary]
     studies: list[ExampleSummary]
 
@@ -37,6 +39,8 @@ class EngineSummary(Record):
 class EngineDetail(EngineSummary):
     input_schema: dict[str, Any]
     result_schema: dict[str, Any]
+    system_input_schema: dict[str, Any] | None = None
+    """Of the input that has a `system`; null if the engine takes none."""
 
 
 class EngineList(Record):
@@ -84,6 +88,7 @@ def _summary(engine: AnyEngine) -> EngineSummary:
         version=engine.version,
         summary=engine.summary,
         always_queued=engine.always_queued,
+        takes_system=engine.system_model is not None,
         examples=_listed(f"{engine.name}/examples", engine.examples),
         studies=_listed(f"{engine.name}/studies", engine.studies),
     )
@@ -107,4 +112,7 @@ def _detail(name: str) -> EngineDetail:
         **vars(_summary(engine)),
         input_schema=engine.input_model.model_json_schema(),
         result_schema=engine.result_model.model_json_schema(mode="serialization"),
+        system_input_schema=engine.system_model.model_json_schema()
+        if engine.system_model
+        else None,
     )

@@ -12,6 +12,7 @@ from engines.base.pointers import explain
 from engines.base.results import Notice
 from engines.base.timeline import TimelineInput
 from engines.base.validators import failing_fast
+from engines.network.lines import buses_of
 from engines.system.fields import Flag, sparing
 from engines.system.passed_over import Feature, passed_over
 from engines.system.schema import System
@@ -162,6 +163,21 @@ class SystemInput(TimelineInput):
             )
             for index, generator in enumerate(self.system.generators)
             if not generator.has_cost and (not unless or getattr(generator, unless) is None)
+        )
+
+    @staticmethod
+    def require_on_lines(system: System, *lists: str) -> None:
+        """For an engine whose buses are those that the lines name."""
+        reached = set(buses_of(system.lines))
+        refuse_all(
+            (
+                ("system", name, index, "bus"),
+                f"No line reaches bus {item.bus!r}, and this engine's network is lines alone: "
+                "add one, or set ignore_network",
+            )
+            for name in (lists if reached else ())
+            for index, item in enumerate(getattr(system, name))
+            if item.bus not in reached
         )
 
     def passed_over(self, features: Sequence[Feature], *more: str) -> list[Notice]:

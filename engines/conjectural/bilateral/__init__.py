@@ -3,10 +3,12 @@
 from engines.base.engine import Cost, Engine
 from engines.conjectural.bilateral.charts import charts
 from engines.conjectural.bilateral.checks import check
+from engines.conjectural.bilateral.from_system import BilateralSystemInput
 from engines.conjectural.bilateral.schema import BilateralInput, BilateralResult
 from engines.conjectural.bilateral.stages import STAGES
 from engines.conjectural.bilateral.tables import headline, tables
 from engines.conjectural.schema import count_resources
+from engines.system.engine import taking_systems
 
 # Restarts nearly always stall by then.
 _USUAL_GENERATIONS = 50
@@ -26,7 +28,7 @@ def _estimate(given: BilateralInput) -> Cost:
     )
 
 
-ENGINE = Engine(
+_OWN = Engine(
     name="bilateral",
     version=2,
     summary="The demand and supply curves under which firms and retailers together earn the most",
@@ -41,3 +43,4 @@ ENGINE = Engine(
     charts=charts,
     always_queued=True,
 )
+ENGINE = taking_systems(BilateralSystemInput, _OWN)

@@ -66,11 +66,9 @@ def unsearchable(retailers: Sequence[Retailer], at: Location) -> Iterator[tuple[
             yield (*at, index, "cv"), f"Give more than -1: {why}"
 
 
-class BilateralInput(SearchInput):
-    """Firms and retailers that both have market power."""
+class BilateralMarket(SearchInput):
+    """What the firms face, whether they are listed or come from a system."""
 
-    firms: Firms
-    """The sellers."""
     retailers: Retailers
     """The buyers. None may have `max_mw` or a cv of −1."""
     carbon_price: Number = 0
@@ -79,6 +77,13 @@ class BilateralInput(SearchInput):
     """Required, because the optimum usually lies on one."""
     capacity_rule: Literal["clamp", "interior"] = "clamp"
     """`clamp` stops a firm at its limit; `interior` rules out curves that push it past one."""
+
+
+class BilateralInput(BilateralMarket):
+    """Firms and retailers that both have market power."""
+
+    firms: Firms
+    """The sellers."""
 
     @model_validator(mode="after")
     def _searchable(self) -> Self:

@@ -95,17 +95,22 @@ MarketLine = Annotated[
 ]
 
 
-class NetworkInput(InputModel):
+class TariffRules(InputModel):
+    """How sales across lines are charged."""
+
+    tariff_rule: Literal["sum_of_absolute", "absolute_of_sum"] = "sum_of_absolute"
+    """A MW sold away from bus j pays Σ|tariff × ptdf_j|, or |Σ tariff × ptdf_j|."""
+    reference_bus: Name | None = None
+    """The bus against which factors, and so tariffs, are taken. By default the first market's."""
+
+
+class NetworkInput(TariffRules):
     """Plants that sell across lines. Each engine adds its markets."""
 
     plants: Annotated[list[NetworkPlant], Field(min_length=1, max_length=200), UniqueNames]
     """The sellers."""
     lines: Annotated[list[MarketLine], Field(max_length=500), UniqueNames] = Field(default=[])
     """All with reactances, or all with `ptdf`. Without lines there is one bus."""
-    tariff_rule: Literal["sum_of_absolute", "absolute_of_sum"] = "sum_of_absolute"
-    """A MW sold away from bus j pays Σ|tariff × ptdf_j|, or |Σ tariff × ptdf_j|."""
-    reference_bus: Name | None = None
-    """The bus against which factors, and so tariffs, are taken. By default the first market's."""
     base_mva: Annotated[float, Field(strict=True, ge=1e-3, le=1e6)] = 100.0
     """The base of the reactances. Only phase shifters depend on it."""
 

@@ -3,6 +3,7 @@
 from engines.base.engine import Cost, Engine
 from engines.conjectural.network_bilateral.charts import charts
 from engines.conjectural.network_bilateral.checks import check
+from engines.conjectural.network_bilateral.from_system import NetworkBilateralSystemInput
 from engines.conjectural.network_bilateral.schema import (
     NetworkBilateralInput,
     NetworkBilateralResult,
@@ -10,6 +11,7 @@ from engines.conjectural.network_bilateral.schema import (
 from engines.conjectural.network_bilateral.stages import STAGES
 from engines.conjectural.network_bilateral.tables import headline, tables
 from engines.conjectural.schema import PRICE_TAKER
+from engines.system.engine import taking_systems
 
 
 def _estimate(given: NetworkBilateralInput) -> Cost:
@@ -33,7 +35,7 @@ def _estimate(given: NetworkBilateralInput) -> Cost:
     )
 
 
-ENGINE = Engine(
+_OWN = Engine(
     name="network_bilateral",
     version=2,
     summary="The curves of each market on a network under which plants and retailers earn the most",
@@ -48,3 +50,4 @@ ENGINE = Engine(
     charts=charts,
     always_queued=True,
 )
+ENGINE = taking_systems(NetworkBilateralSystemInput, _OWN)

@@ -12,6 +12,7 @@ from engines.conjectural.network.schema import (
     NetworkInput,
     NetworkLineResult,
     NetworkPlantResult,
+    TariffRules,
 )
 from engines.conjectural.schema import Retailer, RetailerResult, SolvedCurve
 from engines.conjectural.search.record import RestartResult
@@ -27,8 +28,8 @@ class RetailMarket(InputModel):
     """None may have `max_mw` or a cv of −1."""
 
 
-class NetworkBilateralInput(SearchInput, NetworkInput):
-    """Plants and retailers that both have market power, on a network."""
+class RetailMarkets(SearchInput, TariffRules):
+    """What the plants face, whether they are listed or come from a system."""
 
     markets: Annotated[list[RetailMarket], Field(min_length=1, max_length=30)]
     """Each gets a demand and a supply curve of its own."""
@@ -36,6 +37,10 @@ class NetworkBilateralInput(SearchInput, NetworkInput):
     """For the curves of every market. Required, because the optimum usually lies on one."""
     capacity_rule: Literal["clamp", "interior"] = "clamp"
     """`clamp` stops a plant at its limit; `interior` rules out curves that push it past one."""
+
+
+class NetworkBilateralInput(RetailMarkets, NetworkInput):
+    """Plants and retailers that both have market power, on a network."""
 
     @property
     def market_buses(self) -> list[str]:

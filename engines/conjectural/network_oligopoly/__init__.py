@@ -4,12 +4,14 @@ from engines.base.engine import Cost, Engine
 from engines.base.stages import in_one_part
 from engines.conjectural.network_oligopoly.charts import charts
 from engines.conjectural.network_oligopoly.checks import check
+from engines.conjectural.network_oligopoly.from_system import NetworkOligopolySystemInput
 from engines.conjectural.network_oligopoly.schema import (
     NetworkOligopolyInput,
     NetworkOligopolyResult,
 )
 from engines.conjectural.network_oligopoly.solve import solve
 from engines.conjectural.network_oligopoly.tables import headline, tables
+from engines.system.engine import taking_systems
 
 
 def _estimate(given: NetworkOligopolyInput) -> Cost:
@@ -20,7 +22,7 @@ def _estimate(given: NetworkOligopolyInput) -> Cost:
     )
 
 
-ENGINE = Engine(
+_OWN = Engine(
     name="network_oligopoly",
     version=1,
     summary="Prices, sales and flows when plants with market power sell across a network",
@@ -34,3 +36,4 @@ ENGINE = Engine(
     headline=headline,
     charts=charts,
 )
+ENGINE = taking_systems(NetworkOligopolySystemInput, _OWN)

@@ -11,6 +11,7 @@ from engines.conjectural.network.schema import (
     NetworkInput,
     NetworkLineResult,
     NetworkPlantResult,
+    TariffRules,
 )
 from engines.conjectural.schema import LinearCurve, SolvedCurve
 
@@ -22,11 +23,15 @@ class DemandMarket(LinearCurve):
     """A bus has at most one market."""
 
 
-class NetworkOligopolyInput(NetworkInput):
-    """Plants with market power that sell into linear demands across a network."""
+class DemandMarkets(TariffRules):
+    """What the plants face, whether they are listed or come from a system."""
 
     markets: Annotated[list[DemandMarket], Field(min_length=1, max_length=100)]
     """Where power is sold."""
+
+
+class NetworkOligopolyInput(DemandMarkets, NetworkInput):
+    """Plants with market power that sell into linear demands across a network."""
 
     @property
     def market_buses(self) -> list[str]:

@@ -5,9 +5,11 @@ from engines.base.stages import in_one_part
 from engines.conjectural.oligopoly.charts import charts
 from engines.conjectural.oligopoly.checks import check
 from engines.conjectural.oligopoly.equilibrium import solve
+from engines.conjectural.oligopoly.from_system import OligopolySystemInput
 from engines.conjectural.oligopoly.schema import OligopolyInput, OligopolyResult
 from engines.conjectural.oligopoly.tables import headline, tables
 from engines.conjectural.schema import count_resources
+from engines.system.engine import taking_systems
 
 
 def _estimate(given: OligopolyInput) -> Cost:
@@ -17,7 +19,7 @@ def _estimate(given: OligopolyInput) -> Cost:
     return Cost(seconds, result_values=20 + 4 * firms + 3 * resources)
 
 
-ENGINE = Engine(
+_OWN = Engine(
     name="oligopoly",
     version=2,
     summary="The price and each firm's output when sellers have market power",
@@ -31,3 +33,4 @@ ENGINE = Engine(
     headline=headline,
     charts=charts,
 )
+ENGINE = taking_systems(OligopolySystemInput, _OWN)

@@ -18,17 +18,22 @@ class ObservedTrade(InputModel):
     """What the firms supplied together at that price."""
 
 
-class OligopolyInput(InputModel):
-    """Firms that sell into one linear demand."""
+class OligopolyMarket(InputModel):
+    """What the firms face, whether they are listed or come from a system."""
 
-    firms: Firms
-    """The sellers."""
     carbon_price: Number = 0
     """Money per tonne emitted."""
     demand: LinearCurve | None = None
     """Price = intercept − slope × quantity. Give this or `observed`."""
     observed: ObservedTrade | None = None
     """A price and quantity from which the demand curve is fitted."""
+
+
+class OligopolyInput(OligopolyMarket):
+    """Firms that sell into one linear demand."""
+
+    firms: Firms
+    """The sellers."""
 
     @model_validator(mode="after")
     def _one_demand(self) -> Self:

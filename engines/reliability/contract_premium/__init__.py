@@ -3,13 +3,15 @@
 from engines.base.engine import Engine
 from engines.reliability.contract_premium.charts import charts
 from engines.reliability.contract_premium.checks import check
+from engines.reliability.contract_premium.from_system import ContractSystemInput
 from engines.reliability.contract_premium.results import ContractPremiumResult
 from engines.reliability.contract_premium.schema import ContractPremiumInput
 from engines.reliability.contract_premium.sizing import estimate
 from engines.reliability.contract_premium.study import STAGES
 from engines.reliability.contract_premium.tables import headline, tables
+from engines.system.engine import taking_systems
 
-ENGINE = Engine(
+_OWN = Engine(
     name="contract_premium",
     version=2,
     summary="Premiums for a contract that insures consumers against high prices and interruptions",
@@ -24,3 +26,4 @@ ENGINE = Engine(
     charts=charts,
     always_queued=True,
 )
+ENGINE = taking_systems(ContractSystemInput, _OWN)

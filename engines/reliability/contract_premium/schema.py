@@ -109,21 +109,9 @@ class ContractConsumer(InputModel):
     """What a MWh of other load shed costs it."""
 
 
-class ContractPremiumInput(SeededInput):
-    """A system, its load patterns and the terms of the contract."""
+class ContractTerms(SeededInput):
+    """The terms of the contract, and how it is sampled."""
 
-    lines: Annotated[list[Line], Field(max_length=5000), UniqueNames] = Field(default=[])
-    """The network. With no lines, everyone is at one bus with one price."""
-    base_mva: Annotated[float, Field(strict=True, ge=0.001, le=1e5)] = 100.0
-    """The base of the per-unit reactances. It matters only with phase shifters."""
-    patterns: Annotated[list[LoadPattern], Field(min_length=1, max_length=100), UniqueNames]
-    """The load patterns that make up the contract's term."""
-    generators: Annotated[
-        list[ContractGenerator], Field(min_length=1, max_length=1000), UniqueNames
-    ]
-    """The sellers."""
-    consumers: Annotated[list[ContractConsumer], Field(min_length=1, max_length=2000), UniqueNames]
-    """The buyers."""
     strike_price: Number
     """The most that contracted energy costs, per MWh."""
     penalty: NonNegative
@@ -145,6 +133,23 @@ class ContractPremiumInput(SeededInput):
     """Stop once every premium's standard error is at most this share of it."""
     availability_gains: Annotated[list[Share], Field(max_length=10)] | None = None
     """Repeat the study with each circuit's unavailability cut by each of these shares."""
+
+
+class ContractPremiumInput(ContractTerms):
+    """A system, its load patterns and the terms of the contract."""
+
+    lines: Annotated[list[Line], Field(max_length=5000), UniqueNames] = Field(default=[])
+    """The network. With no lines, everyone is at one bus with one price."""
+    base_mva: Annotated[float, Field(strict=True, ge=0.001, le=1e5)] = 100.0
+    """The base of the per-unit reactances. It matters only with phase shifters."""
+    patterns: Annotated[list[LoadPattern], Field(min_length=1, max_length=100), UniqueNames]
+    """The load patterns that make up the contract's term."""
+    generators: Annotated[
+        list[ContractGenerator], Field(min_length=1, max_length=1000), UniqueNames
+    ]
+    """The sellers."""
+    consumers: Annotated[list[ContractConsumer], Field(min_length=1, max_length=2000), UniqueNames]
+    """The buyers."""
 
     @property
     def is_random(self) -> bool:
