@@ -47,15 +47,15 @@ class Document:
         return f"{line}, {pointer_to(*location)[:300]}" if location else line
 
     def refuse(self, location: Location, reason: str) -> NoReturn:
-        raise FileError(f"L{self.place(location)[1:]}: {reason}")
+        raise FileError(f"L{self.place(location)[1:]}: {reason}") from None
 
     def validated(self, model: type[ModelT], value: Any, at: Location) -> ModelT:
         try:
             return model.model_validate(value)
         except ValidationError as error:
             fault = InvalidInputError.of(error, value).faults[0]
-        steps = (s.replace("~1", "/").replace("~0", "~") for s in fault.pointer.split("/")[1:])
-        self.refuse((*at, *steps), fault.message)
+            steps = (s.replace("~1", "/").replace("~0", "~") for s in fault.pointer.split("/")[1:])
+            self.refuse((*at, *steps), fault.message)
 
     def _next(self, position: int) -> int:
         between = _BETWEEN_VALUES.match(self._text, position)

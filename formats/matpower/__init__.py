@@ -1,4 +1,4 @@
-"""A MATPOWER case file as the `system` of a nodal market."""
+"""A MATPOWER case file as a `system`."""
 
 import re
 
@@ -9,6 +9,7 @@ from formats.files import FileError, Reading, Upload
 from formats.matpower.case import parse_case
 from formats.matpower.system import Conversion
 from formats.sheets.decoding import decode
+from formats.sniffing import ascii_head
 
 __all__ = ["looks_like_matpower", "read_matpower"]
 
@@ -22,8 +23,7 @@ _SIGN = re.compile(
 
 def looks_like_matpower(content: bytes) -> bool:
     """Whether the file begins as a case does, be it sound or not."""
-    # The signs are ASCII, so dropping all else reads them in any encoding, even cut short.
-    head = content[:_HEAD_BYTES].replace(b"\0", b"").decode("ascii", errors="ignore")
+    head = ascii_head(content, _HEAD_BYTES)
     return not content.startswith(b"PK\x03\x04") and _SIGN(head) is not None
 
 

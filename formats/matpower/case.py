@@ -8,8 +8,8 @@ from formats.files import FileError
 from formats.matpower.matrices import Row, matrix_of, require_rectangle
 from formats.matpower.tokens import Token, refuse_line, statements
 
-_REQUIRED = ("baseMVA", "bus", "gen", "branch", "gencost")
-_TABLES = (*_REQUIRED, "dcline")
+_REQUIRED = ("baseMVA", "bus", "gen", "branch")
+_TABLES = (*_REQUIRED, "gencost", "dcline")
 _VERSION_1_OUTPUTS = ("baseMVA", "bus", "gen", "branch", "areas", "gencost")
 _ENDINGS = ("function", "return", "end", "endfunction")
 _HARMLESS = ("define_constants", "disp", "fprintf", "warning", "clc", "format")
@@ -41,7 +41,7 @@ def parse_case(text: str, most_cells: int) -> Case:
         if name not in case.tables:
             raise FileError(
                 f"The file assigns no {struct + '.' if struct else ''}{name}. "
-                f"A MATPOWER case with costs has {', '.join(_REQUIRED)}"
+                f"A MATPOWER case has {', '.join(_REQUIRED)}"
             )
     return case
 
