@@ -61,7 +61,7 @@ def get_engine(name: str) -> EngineDetail:
 @router.get("/{name}/examples/{example}")
 def get_example(name: str, example: str) -> dict[str, Any]:
     """A request that can be posted to /v1/runs unchanged."""
-    return _request(name, engine_named(name).examples, example)
+    return _request(name, engine_named(name).all_examples, example)
 
 
 @router.get("/{name}/studies/{example}")
@@ -89,7 +89,7 @@ def _summary(engine: AnyEngine) -> EngineSummary:
         summary=engine.summary,
         always_queued=engine.always_queued,
         takes_system=engine.system_model is not None,
-        examples=_listed(f"{engine.name}/examples", engine.examples),
+        examples=_listed(f"{engine.name}/examples", engine.all_examples),
         studies=_listed(f"{engine.name}/studies", engine.studies),
     )
 

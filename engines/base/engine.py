@@ -84,6 +84,8 @@ class Engine(Generic[InputT, ResultT]):
     charts: Callable[[InputT, ResultT], Sequence[Chart]] = lambda _given, _result: ()
     # The input that has a `system` in place of the engine's own lists, if it takes one.
     system_model: type[BaseModel] | None = None
+    # The fields that a file in `system_examples` leaves to the shared example of its name.
+    example_system: Callable[[str], dict[str, Any]] = lambda _name: {}
 
     def model_for(self, fields: Iterable[str]) -> type[BaseModel]:
         """The model of an input with these fields. They may be paths, such as `system/loads`."""
@@ -99,6 +101,19 @@ class Engine(Generic[InputT, ResultT]):
     @cached_property
     def examples(self) -> dict[str, Example]:
         return {name: Example.model_validate_json(text) for name, text in self._files("examples")}
+
+    @cached_property
+    def system_examples(self) -> dict[str, Example]:
+        """Those that are inputs of `system_model`."""
+        examples = {}
+        for name, text in self._files("system_examples"):
+            example = examples[name] = Example.model_validate_json(text)
+            example.input |= self.example_system(name)
+        return examples
+
+    @property
+    def all_examples(self) -> dict[str, Example]:
+        return self.examples | self.system_examples
 
     @cached_property
     def studies(self) -> dict[str, StudyExample]:

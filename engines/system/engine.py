@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from engines.base.engine import Engine, ResultT
 from engines.base.results import EngineResult
 from engines.base.stages import InputT
+from engines.system.example import example_system
 from engines.system.request import SystemInput
 
 T = TypeVar("T")
@@ -36,6 +37,7 @@ def taking_systems(
     return replace(
         engine,
         system_model=model,
+        example_system=example_system,
         stages=replace(stages, plan=plan, compute=compute, combine=combine),
         check=_converting(engine.check),
         estimate=_converting(engine.estimate),

@@ -180,10 +180,14 @@ class SystemInput(TimelineInput):
             if item.bus not in reached
         )
 
-    def passed_over(self, features: Sequence[Feature], *more: str) -> list[Notice]:
-        """The warning, if any. A network that the caller asked to ignore needs none."""
+    def passed_over(
+        self, features: Sequence[Feature], *more: str, islands: bool = False
+    ) -> list[Notice]:
+        """The warning, if any. Buses ignored on request, or kept as `islands`, need none."""
         if self.ignore_network:
             features = [feature for feature in features if feature not in ("lines", "links")]
+        elif not self.system.has_network and len(self.system.named_buses) > 1 and not islands:
+            more = (*more, "the buses, since with no lines or links everything stands at one")
         return passed_over(self.system, features, *more)
 
     @staticmethod

@@ -51,7 +51,7 @@ def test_an_example_and_its_result_fit_the_document(faults, name, example):
     engine = ENGINES[name]
     given, result = solved_example(name, example)
     stored = {"engine": name, "input": json.loads(given.model_dump_json())}
-    assert faults("CompleteRunRequest", engine.examples[example].request(name)) == []
+    assert faults("CompleteRunRequest", engine.all_examples[example].request(name)) == []
     assert faults("CompleteRunRequest", stored) == []
     assert faults(engine.result_model.__name__, json.loads(result.model_dump_json())) == []
 

@@ -4,13 +4,13 @@ from functools import cache
 
 from engines.catalog import ENGINES
 
-EXAMPLES = [(name, example) for name, engine in ENGINES.items() for example in engine.examples]
+EXAMPLES = [(name, example) for name, engine in ENGINES.items() for example in engine.all_examples]
 
 
 @cache
 def solved_example(name, example):
     engine = ENGINES[name]
-    given = dict(engine.examples[example].input)
+    given = dict(engine.all_examples[example].input)
     if name == "contract_premium":
         given |= {"scenarios": 200, "pilot_scenarios": 100}
     elif "scenarios" in given:

@@ -9,7 +9,7 @@ WAIT = {"Prefer": "wait=300"}
 
 
 def example(engine, name, **changes):
-    request = copy.deepcopy(ENGINES[engine].examples[name].request(engine))
+    request = copy.deepcopy(ENGINES[engine].all_examples[name].request(engine))
     request["input"].update(changes)
     return request
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from engines.base.fields import refuse, refuse_all, suggest
 from engines.base.timeline import TimelineInput
 from engines.system.generators import SystemGenerator
-from engines.system.passed_over import THROUGH_TIME
+from engines.system.passed_over import THROUGH_TIME, Feature
 from engines.system.request import Conversion
 from engines.system.schema import AT_A_BUS, System
 from engines.system.scope import changed
@@ -33,7 +33,8 @@ def as_dispatched(given: "NodalInput") -> Conversion:
     _require_known_contingencies(given)
     # Buses that are listed, and that every item names, are islands even with no line between them.
     placed = all(item.bus for kind in AT_A_BUS for item in getattr(sent, kind))
-    scope = given.scope(keep_islands=bool(sent.buses) and placed)
+    islands = bool(sent.buses) and placed
+    scope = given.scope(keep_islands=islands)
     _require_size(given, scope.system)
     generators = scope.system.generators
     if not given.is_power_flow:
@@ -49,7 +50,8 @@ def as_dispatched(given: "NodalInput") -> Conversion:
     # The links that were dropped may have held the only series.
     if (own := changed(given, changes)).periods != scope.periods:
         own = changed(own, {"load_scale": [scope.load_scale] * scope.periods})
-    return Conversion(own, given.passed_over(("storage",) if given.is_power_flow else THROUGH_TIME))
+    unmodelled: tuple[Feature, ...] = ("storage",) if given.is_power_flow else THROUGH_TIME
+    return Conversion(own, given.passed_over(unmodelled, islands=islands))
 
 
 def _held(generator: SystemGenerator) -> SystemGenerator:
