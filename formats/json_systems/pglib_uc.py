@@ -102,6 +102,8 @@ def read_pglib_uc(document: Document) -> Reading:
                 return document.place((*units[index], *source))
             case ("loads", 0, *rest):
                 return document.place(("demand", *rest[1:]))
+            case ("buses", 0):
+                return document.place(())
             case ("reserve_mw", *rest):
                 return document.place(("reserves", *rest))
         return ""

@@ -55,14 +55,21 @@ def looks_like_psse(content: bytes) -> bool:
 def read_psse(upload: Upload) -> Reading:
     """The system as JSON, with a warning for all that it leaves out."""
     upload.require_size()
-    # An assumed code page needs no warning: only titles and unread names hold its letters.
-    text, _ = decode(upload.content, upload.options.encoding)
-    raw = parse_raw(text, upload.limits.max_file_cells)
-    try:
+    raw = parse_raw(_text(upload), upload.limits.max_file_cells)
+    with raw.explaining_refusals():
         network = Network(raw)
         add_injections(network)
         add_branches(network)
-    except FileError as error:
-        raise FileError(f"{error}. {raw.doubt}" if raw.doubt else str(error)) from None
     draft = network.draft
     return Reading(draft.system, [*raw.warnings, *draft.warnings(_WARNINGS)], locate=draft.locate)
+
+
+def _text(upload: Upload) -> str:
+    """Only titles and unread names go beyond ASCII, so a doubtful encoding does no harm."""
+    try:
+        return decode(upload.content, upload.options.encoding)[0]
+    except FileError:
+        if upload.options.encoding or b"\0" in upload.content:
+            raise
+        # A name that was cut to its field's width can end in half a letter.
+        return upload.content.decode("utf-8-sig", errors="replace").rstrip("\x1a")

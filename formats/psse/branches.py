@@ -108,9 +108,11 @@ def _add_winding(
 def _ratio(head: Record, winding: Record, bus: Bus) -> float:
     """The winding's voltage, per unit of its bus's base."""
     code = head.whole(5, "CW", range(1, 4), 1)
-    if code == _IN_KV and not winding.text(1):
+    # MATPOWER writes a ratio of 0 for a transformer at its nominal one.
+    ratio = winding.number(1, "WINDV", 0.0)
+    if code == _IN_KV and not ratio:
         return 1.0
-    ratio = winding.positive(1, "WINDV", 1.0)
+    ratio = ratio or 1.0
     nominal_kv = winding.number(2, "NOMV", 0.0) if code == _OF_NOMINAL_KV else 0.0
     if code == _IN_KV or nominal_kv:
         if bus.base_kv <= 0:

@@ -15,9 +15,9 @@ _LINE = re.compile(r"([^\r\n]*+)(?:\r?\r?\n|\r|\Z)")
 # A quote closes only before a separator, so that a name such as 'O'HARE' stays whole.
 _FIELD = re.compile(
     r"""\s*+(
-        '(?:[^']++|'(?![\s,/]|$))*+'
-        |"(?:[^"]++|"(?![\s,/]|$))*+"
-        |[^\s,/]++
+        [^\s,/'"][^\s,/]*+
+        |'(?:[^']++|'(?![\s,/]|$))*+'?
+        |"(?:[^"]++|"(?![\s,/]|$))*+"?
         |(?=,)
     )\s*+,?
     |\s*+(?:/.*+|$)""",
@@ -72,7 +72,8 @@ class Record:
         self.line = line.number
         self.refuse = line.refuse
         self._fields: list[str] = _FIELD.findall(line.text)
-        for field in self._fields:
+        # An unclosed quote runs to the end of the line, which matches as one more field.
+        for field in self._fields[-2:]:
             if field[:1] in ("'", '"') and (len(field) == 1 or field[-1] != field[0]):
                 line.refuse(f"this text has no closing {field[0]}. Add one")
         if "." not in line.text and _has_decimal_commas(_QUOTED_OR_COMMENT.sub("", line.text)):
@@ -89,7 +90,7 @@ class Record:
             return default
         if not _NUMBER(text):
             self.refuse(f"{name} (field {position}) is {text[:40]!r}. Give a number")
-        number = float(text.lower().replace("d", "e"))
+        number = float(text.replace("D", "e").replace("d", "e"))
         if abs(number) > _LARGEST:
             self.refuse(f"{name} (field {position}) is {text[:40]}. Give a smaller number")
         return number

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import chain, islice
 
@@ -15,6 +16,8 @@ _VERSION_IN_COMMENT = re.compile(r"PSS\S{0,4}E[- ](\d\d)\b")
 # Version 29 differs from 30 in no field that is read.
 _OLDEST_LIKE_30 = 29
 _LABEL = re.compile(r"/\s*+end of ([a-z -]{1,40}?) data", re.IGNORECASE)
+# Programs agree on the labels of these.
+_LABELLED = (*READ, "area")
 _KEYWORD = re.compile(r"[A-Za-z]{2}").match
 # In these a record runs over several lines, and any but the first may begin with 0.
 _FREE_FORM = ("impedance correction", "GNE device")
@@ -27,13 +30,21 @@ class RawFile:
     base_mva: float
     layout: Layout
     warnings: list[Notice] = field(default_factory=list)
-    # A sign that the file is of another version than it says.
+    # A sign that the file is of another version than it says, or lacks the end of a section.
     doubt: str = ""
     lines: dict[str, list[list[Line]]] = field(default_factory=lambda: defaultdict(list))
 
     def records(self, section: str) -> Iterator[list[Record]]:
         """Each item of a section, as a record for each of its lines."""
         return ([*map(Record, item)] for item in self.lines[section])
+
+    @contextmanager
+    def explaining_refusals(self) -> Iterator[None]:
+        """A record that seems bad may only have been read as part of the wrong section."""
+        try:
+            yield
+        except FileError as error:
+            raise type(error)(f"{error}. {self.doubt}" if self.doubt else str(error)) from None
 
 
 def parse_raw(text: str, most_cells: int) -> RawFile:
@@ -42,14 +53,12 @@ def parse_raw(text: str, most_cells: int) -> RawFile:
     if raw.layout.has_system_wide_data:
         lines = _after_system_wide_data(lines)
     ignored: dict[str, int] = {}
-    try:
+    with raw.explaining_refusals():
         for section in raw.layout.sections:
             if not _read_section(raw, section, lines, ignored):
                 break
-    except FileError as error:
-        raise type(error)(f"{error}. {raw.doubt}" if raw.doubt else str(error)) from None
     if raw.doubt:
-        raw.warnings.append(Notice(code="version_in_doubt", message=raw.doubt))
+        raw.warnings.append(Notice(code="sections_in_doubt", message=raw.doubt))
     if ignored:
         places = ", ".join(f"{section} data (from line {at})" for section, at in ignored.items())
         message = f"These records are not modelled, and could change the flows: {places}"
@@ -129,13 +138,13 @@ def _ends_section(line: Line) -> bool:
 
 
 def _check_label(raw: RawFile, section: str, end: Line) -> None:
-    """A comment settles nothing, but one that names another section tells of a wrong REV."""
+    """A comment settles nothing, but one that names another section tells of a fault."""
     label = _LABEL.search(end.text)
-    if label and section in READ and not raw.doubt:
-        named = next((name for name in READ if name.lower() == label[1].lower()), section)
+    if label and not raw.doubt:
+        named = next((name for name in _LABELLED if name.lower() == label[1].lower()), section)
         if named != section:
             raw.doubt = (
                 f"Line {end.number} says that it ends the {named} data, but in version "
                 f"{raw.layout.version} it ends the {section} data. "
-                f"Check REV, the third field of line {raw.header_line}"
+                f"Check REV on line {raw.header_line}, and that each section ends with a 0"
             )

@@ -7,15 +7,21 @@ from tests.support.requests import WAIT, post, post_files
 from tests.support.shared_data import SHARED, shared_case_params
 
 OWN = case_params(*sorted(path.stem for path in CASES.glob("*.json")))
+_OWN_TITLES = {case.id for case in OWN}
+OUTSIDE = [
+    case
+    for name in ("adequacy", "matpower", "psse")
+    for case in shared_case_params(name)
+    if case.id not in _OWN_TITLES
+]
 
 
 def read(path):
-    return ((CASES.parent if path.startswith("data/typed") else SHARED) / path).read_bytes()
+    own = CASES.parent / path
+    return (own if own.is_file() else SHARED / path).read_bytes()
 
 
-@pytest.mark.parametrize(
-    "case", [*OWN, *shared_case_params("adequacy"), *shared_case_params("matpower")]
-)
+@pytest.mark.parametrize("case", [*OWN, *OUTSIDE])
 def test_case(deployment, case):
     if "files" in case:
         files = {field: read(path) for field, path in case["files"].items()}

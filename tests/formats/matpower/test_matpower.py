@@ -32,6 +32,8 @@ mpc.gencost = [
 ];
 """
 CURVE = "20 700 60 1500 100 2700"
+DC_LINE = "1 7 1 12 12 0 0 1 1 -5 20 0 0 0 0"
+NO_COSTS = CASE[: CASE.index("mpc.gencost")]
 
 
 def read(text):
@@ -57,6 +59,31 @@ def test_a_branch_with_no_reactance_is_a_tie_that_no_angle_limit_binds():
     result = solve(ENGINE, {"system": reading.value})
     assert [line.flow_mw[0] for line in result.lines] == pytest.approx([0, 80])
     assert not reading.warnings
+
+
+def test_dc_lines_are_links_between_their_limits():
+    rows = [DC_LINE.replace("1 7 1", "1 7 0"), DC_LINE, "7 1 1 0 0 0 0 1 1 4 9 0 0 0 0"]
+    reading = read(CASE + "mpc.dcline = [\n" + "\n".join(rows) + "];")
+    result = solve(ENGINE, {"system": reading.value})
+    flows = {link.name: link.flow_mw[0] for link in result.links}
+    assert flows == pytest.approx({"DC2": 20, "DC3": 4})
+    assert reading.value["links"][0]["reverse_capacity_mw"] == 5
+    assert reading.locate(("links", 1, "capacity_mw")) == "line 25"
+    with pytest.raises(FileError, match=r"^Line 22: PMAX"):
+        read(f"{CASE}mpc.dcline = [{DC_LINE.replace('-5', '25')}];")
+
+
+@pytest.mark.parametrize("ending", ["", "mpc.gencost = [];"])
+def test_a_case_with_no_costs_is_a_power_flow(ending):
+    system = read(NO_COSTS.replace("7 0 0 0 0 1 100 1", "7 45 0 0 0 1 100 1") + ending).value
+    result = solve(ENGINE, {"system": system})
+    assert [g.dispatch_mw[0] for g in result.generators] == pytest.approx([55, 45])
+    assert result.lines[0].flow_mw == pytest.approx([55])
+
+
+def test_a_power_flow_says_that_its_dc_lines_are_not_held():
+    reading = read(f"{NO_COSTS}mpc.dcline = [{DC_LINE}];")
+    assert [warning.code for warning in reading.warnings] == ["dc_schedules_ignored"]
 
 
 def test_parts_are_located():
@@ -162,6 +189,8 @@ def test_later_changes_are_refused(code):
         ("120 20", "Inf -Inf", ["unlimited_output"]),
         ("mpc.gen =", "mpc.dcline = [1 7 1]; mpc.gen =", ["dc_lines_ignored"]),
         ("mpc.gen =", "mpc.dcline = [1 7 0]; mpc.gen =", []),
+        ("mpc.gen =", f"mpc.dcline = [{DC_LINE} 0 0]; mpc.gen =", []),
+        ("mpc.gen =", f"mpc.dcline = [{DC_LINE} 0 0.01]; mpc.gen =", ["dc_losses_ignored"]),
         ("mpc.gen =", "mpc.if.map = [1 1]; mpc.gen =", ["extensions_ignored"]),
     ],
 )
