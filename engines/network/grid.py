@@ -159,9 +159,13 @@ class Grid:
         """What injections add to the flows of the intact network."""
         return self._flows(self._steps(injection_mw))
 
-    def factors(self, weights: Floats) -> Floats:
-        """What a MW from each bus to its reference adds to a weighted sum of the lines' flows."""
-        return self._steps(np.asarray((weights * self._stiffness) @ self._paths), "T")
+    def factors(self, weights: Any) -> Floats:
+        """What a MW from each bus to its reference adds to a weighted sum of the lines' flows.
+
+        `weights` may be sparse.
+        """
+        pulls = (weights * self._stiffness) @ self._paths
+        return self._steps(pulls.toarray() if sparse.issparse(pulls) else np.asarray(pulls), "T")
 
     def detours(self, lines: Integers) -> Floats:
         """The flows of `transfers`, less that MW on the line itself.

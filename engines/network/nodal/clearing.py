@@ -1,30 +1,24 @@
-"""Clear a market's islands one by one, and gather what they give."""
-
-from dataclasses import dataclass
+"""Clear a market's islands one by one, or together where links join them, and gather the series."""
 
 import numpy as np
 
 from engines.base.errors import InfeasibleError
-from engines.base.fields import ROUNDING, Floats
-from engines.network.grid import Integers
-from engines.network.nodal.island import Cleared, Columns, Island
+from engines.base.fields import ROUNDING
+from engines.network.grid import Flags
+from engines.network.nodal.answers import Answers
+from engines.network.nodal.causes import explain
+from engines.network.nodal.columns import Columns
+from engines.network.nodal.infeasibility import NoDispatchError
+from engines.network.nodal.island import Island
 from engines.network.nodal.limits import INTACT
 from engines.network.nodal.market import Market
+from engines.network.nodal.members import Guard, Members, parts_of
 from engines.network.nodal.outcome import SECURITY_ROW, Series
 from engines.network.nodal.schema import NodalInput
 
 # Two solutions that differ by less than this share of the island's demand are the same.
 _SOLVER_ROUNDING = 10 * ROUNDING
-
-
-@dataclass(frozen=True)
-class _Members:
-    """Where an island's things stand in the whole market."""
-
-    buses: Integers
-    lines: Integers
-    steps: Integers
-    shedding_buses: Integers
+_MOST_FAILURES = 5
 
 
 class Clearing:
@@ -32,7 +26,7 @@ class Clearing:
 
     def __init__(self, given: NodalInput, market: Market) -> None:
         self.given, self.market = given, market
-        grid, steps = market.grid, market.steps
+        grid, steps, links = market.grid, market.steps, market.links
         # Steps are counted from the output nearest 0, so that far limits cost no precision.
         self.rest_mw = np.clip(0, market.min_mw, market.max_mw)
         self.step_rest_mw = steps.covered_mw(self.rest_mw)
@@ -42,76 +36,128 @@ class Clearing:
         self.fixed_mw = grid.by_bus(self.rest_mw, market.generator_bus) - market.net_load_mw
         self.step_mw = np.zeros_like(self.lower_mw)
         self.series = Series.blank(market)
-        self.binding: list[tuple[int, int, int, float, float]] = []
+        if len(links.to_bus):
+            self.series.link_flow_mw[:] = np.clip(0, links.lower_mw, links.upper_mw)
+            self.fixed_mw += links.injection_mw(grid, self.series.link_flow_mw)
+        self.guard = Guard(given, market) if given.security == "n-1" else None
+        self.binding = [np.zeros(0, SECURITY_ROW)]
         self.price_was_chosen = np.zeros(len(market.periods), bool)
         # The generators with an offer above `voll` left idle while load was shed for its sake.
         self.priced_out = np.zeros(len(market.generator_bus), bool)
 
     def run(self) -> Series:
-        market, island = self.market, self.market.grid.island
+        market, failures = self.market, []
         can_move = (self.lower_mw < self.upper_mw).any(axis=0)
-        has_demand = market.demand_mw.max(axis=0) > 0
-        line_island, step_island = island[market.grid.from_bus], island[self.step_bus]
-        live = [line_island, step_island, island[has_demand | self.fixed_mw.any(axis=0)]]
-        for number in np.unique(np.concatenate(live)):
-            buses = np.flatnonzero(island == number)
-            members = _Members(
-                buses,
-                np.flatnonzero(line_island == number),
-                np.flatnonzero((step_island == number) & can_move),
-                # A program needs a column, even one of no size.
-                buses[has_demand[buses]] if has_demand[buses].any() else buses[:1],
-            )
-            self._clear(members)
+        for members in parts_of(market, can_move, self.fixed_mw.any(axis=0)):
+            try:
+                self._clear(members)
+            except NoDispatchError as error:
+                failures.append((error.period, explain(self.given, market, members.buses, error)))
+                if len(failures) == _MOST_FAILURES:
+                    break
+        if failures:
+            raise InfeasibleError(". ".join(message for _, message in sorted(failures)))
         dispatch_mw = self.series.dispatch_mw
         dispatch_mw += self.rest_mw
         np.add.at(dispatch_mw.T, market.steps.generator, self.step_mw.T)
         np.clip(dispatch_mw, market.min_mw, market.max_mw, out=dispatch_mw)
-        security = np.array(sorted(self.binding), SECURITY_ROW)
-        return self.series.model_copy(update={"security": security})
+        return self.series.model_copy(update={"security": np.sort(np.concatenate(self.binding))})
 
-    def _island(self, members: _Members) -> Island:
-        market, steps, buses = self.market, members.steps, members.buses
+    def _columns(self, members: Members) -> Columns:
+        market, steps, buses, links = self.market, members.steps, members.buses, members.links
         demand_mw, slope = market.demand_mw[:, members.shedding_buses], market.steps.slope[steps]
         cost = market.steps.price[steps] + slope * self.step_rest_mw[:, steps]
-        columns = Columns(
-            bus=np.searchsorted(buses, np.append(self.step_bus[steps], members.shedding_buses)),
-            sheds=np.repeat([False, True], [len(steps), demand_mw.shape[1]]),
-            slope=np.append(slope, np.zeros(demand_mw.shape[1])),
-            cost=np.hstack([cost, np.full(demand_mw.shape, self.given.voll)]),
-            lower_mw=np.hstack([self.lower_mw[:, steps], np.zeros_like(demand_mw)]),
-            upper_mw=np.hstack([self.upper_mw[:, steps], demand_mw]),
+        starts, ends = market.links.from_bus[links], market.links.to_bus[links]
+        room_mw = demand_mw[:, :0]
+        if len(links):
+            rest_mw = self.series.link_flow_mw[:, links]
+            forward_mw = market.links.upper_mw[:, links] - rest_mw
+            room_mw = np.hstack([forward_mw, rest_mw - market.links.lower_mw[:, links]])
+        others_mw = np.hstack([demand_mw, room_mw])
+        at = np.concatenate([self.step_bus[steps], members.shedding_buses, ends, starts])
+        return Columns(
+            bus=np.searchsorted(buses, at),
+            sheds=np.repeat([False, True, False], [len(steps), demand_mw.shape[1], 2 * len(links)]),
+            slope=np.append(slope, np.zeros(others_mw.shape[1])),
+            cost=np.hstack([cost, np.full(demand_mw.shape, self.given.voll), 0 * room_mw]),
+            lower_mw=np.hstack([self.lower_mw[:, steps], np.zeros_like(others_mw)]),
+            upper_mw=np.hstack([self.upper_mw[:, steps], others_mw]),
+            source_bus=np.searchsorted(buses, np.append(starts, ends)),
         )
-        grid, fixed_mw = market.grid, self.fixed_mw[:, buses]
+
+    def _island(self, members: Members) -> Island:
+        grid, buses, columns = self.market.grid, members.buses, self._columns(members)
+        fixed_mw, demand_mw = self.fixed_mw[:, buses], columns.upper_mw[:, columns.sheds]
         volume_mw = np.maximum(demand_mw.sum(axis=1), np.abs(fixed_mw).sum(axis=1) / 2)
         # Generators that consume are demand too, as far as others can supply them.
-        traded_mw = np.minimum(-columns.lower_mw.sum(axis=1), columns.upper_mw.sum(axis=1))
+        supply_mw = columns.upper_mw[:, ~columns.carries].sum(axis=1)
+        traded_mw = np.minimum(-columns.lower_mw.sum(axis=1), supply_mw)
         volume_mw = np.maximum(volume_mw, np.minimum(traded_mw, 100.0))
         return Island(
             grid if len(buses) == len(grid.buses) else grid.part(buses, members.lines),
             [self.given.system.lines[line].name for line in members.lines.tolist()],
-            self.given.security == "n-1",
+            self.guard is not None,
             columns,
             fixed_mw,
             np.where(volume_mw > 0, volume_mw, 1.0),
+            self.guard.over(members.lines) if self.guard else None,
         )
 
-    def _clear(self, members: _Members) -> None:
-        island = self._island(members)
-        for row, period in enumerate(self.market.periods):
-            try:
-                cleared = island.clear(row)
-            except InfeasibleError as error:
-                raise InfeasibleError(f"In period {period + 1}, {error}") from None
-            self.step_mw[row, members.steps] = cleared.column_mw[: len(members.steps)]
-            shed_mw = cleared.column_mw[len(members.steps) :]
-            self.series.unserved_mw[row, members.shedding_buses] = shed_mw
-            self.series.flow_mw[row, members.lines] = cleared.flow_mw
-            if self._has_price(row, members, cleared):
-                self._record_prices(row, members, island, cleared)
+    def _clear(self, members: Members) -> None:
+        island, series = self._island(members), self.series
+        answers, columns, links = island.clear_all(), island.columns, members.links
+        self.step_mw[:, members.steps] = answers.column_mw[:, : len(members.steps)]
+        series.unserved_mw[:, members.shedding_buses] = answers.column_mw[:, columns.sheds]
+        series.flow_mw[:, members.lines] = answers.flow_mw
+        if len(links):
+            forward_mw, back_mw = np.hsplit(answers.column_mw[:, columns.carries], 2)
+            bounds = self.market.links.lower_mw[:, links], self.market.links.upper_mw[:, links]
+            flow_mw = series.link_flow_mw[:, links] + forward_mw - back_mw
+            series.link_flow_mw[:, links] = np.clip(flow_mw, *bounds)
+        priced = self._has_price(members, answers)
+        self.price_was_chosen |= priced & answers.chosen
+        self._record_prices(members, answers, priced)
+        self._record_shadow_prices(members, answers, priced)
         self._find_priced_out(members, island)
 
-    def _find_priced_out(self, members: _Members, island: Island) -> None:
+    def _has_price(self, members: Members, answers: Answers) -> Flags:
+        """There is none if nothing can move, or if nothing is traded and no bid is marginal."""
+        trades = (
+            self.market.demand_mw[:, members.buses].any(axis=1)
+            | self.fixed_mw[:, members.buses].any(axis=1)
+            | (np.abs(answers.column_mw).max(axis=1) > ROUNDING)
+        )
+        return np.asarray(answers.has_margin | (trades & ~np.isnan(answers.reference_price[:, 0])))
+
+    def _record_prices(self, members: Members, answers: Answers, priced: Flags) -> None:
+        inside, spread = answers.formulation.members, answers.spread()
+        island, demand_mw = inside.argmax(axis=0), self.market.demand_mw[:, members.buses]
+        weights = np.where((demand_mw @ inside.T)[:, island] > 0, demand_mw, 1.0)
+        mean = (spread * weights) @ inside.T / (weights @ inside.T)
+        level = np.where(priced[:, None], answers.reference_price, np.nan)
+        self.series.price[:, members.buses] = level[:, island] + spread
+        self.series.energy_price[:, members.buses] = (level + mean)[:, island]
+
+    def _record_shadow_prices(self, members: Members, answers: Answers, priced: Flags) -> None:
+        binding = answers.binding()[priced[answers.binding()["period"]]]
+        intact, after = binding[binding["outage"] == INTACT], binding[binding["outage"] != INTACT]
+        at = intact["period"], members.lines[intact["line"]]
+        self.series.shadow_price[at] = intact["shadow_price"]
+        if self.guard is None or not len(after):
+            return
+        row, line, outage = after["period"], after["line"], after["outage"]
+        names, flow_mw = answers.formulation.limits.names, answers.flow_mw
+        left = 1 - (line == outage) / answers.formulation.grid.circuits[line]
+        lost_mw = flow_mw[row, np.minimum(outage, len(members.lines) - 1)]
+        rows = np.zeros(len(after), SECURITY_ROW)
+        rows["period"], rows["line"] = self.market.periods.start + row, members.lines[line]
+        # The last name may be that of a loss on another island.
+        rows["outage"] = np.append(members.lines, self.guard.names.index(names[-1]))[outage]
+        rows["flow_mw"] = (flow_mw[row, line] + after["share"] * lost_mw) * left
+        rows["shadow_price"] = after["shadow_price"] / left
+        self.binding.append(rows)
+
+    def _find_priced_out(self, members: Members, island: Island) -> None:
         """A dear offer counts only if more load could be served: a line may hold it back."""
         steps, columns = members.steps, island.columns
         shed_mw = self.series.unserved_mw[:, members.shedding_buses].sum(axis=1)
@@ -124,32 +170,3 @@ class Clearing:
                 continue
             if island.least_shed_mw(row) < shed_mw[row] - rounding_mw[row]:
                 self.priced_out[owners] = True
-
-    def _has_price(self, row: int, members: _Members, cleared: Cleared) -> bool:
-        """There is none if nothing can move, or if nothing is traded and no bid is marginal."""
-        if cleared.prices.has_margin:
-            return True
-        trades = (
-            self.market.demand_mw[row, members.buses].any()
-            or self.fixed_mw[row, members.buses].any()
-            or np.abs(cleared.column_mw).max() > ROUNDING
-        )
-        return bool(trades) and not np.isnan(cleared.prices.duals[0])
-
-    def _record_prices(self, row: int, members: _Members, island: Island, cleared: Cleared) -> None:
-        limits, series, duals = island.limits, self.series, cleared.prices.duals
-        spread: Floats = duals[1:] @ limits.factors
-        demand_mw = self.market.demand_mw[row, members.buses]
-        mean = spread @ demand_mw / demand_mw.sum() if demand_mw.any() else spread.mean()
-        series.price[row, members.buses] = duals[0] + spread
-        series.energy_price[row, members.buses] = duals[0] + mean
-        self.price_was_chosen[row] |= cleared.prices.chosen
-        for limit in np.flatnonzero(duals[1:]).tolist():
-            line, shadow_price = members.lines[limits.line[limit]], -duals[1 + limit]
-            if limits.outage[limit] == INTACT:
-                series.shadow_price[row, line] = shadow_price
-                continue
-            left, outage = limits.in_service()[limit], members.lines[limits.outage[limit]]
-            after_mw = limits.loading_mw(cleared.flow_mw)[limit] * left
-            period = self.market.periods[row]
-            self.binding.append((period, line, outage, after_mw, shadow_price / left))

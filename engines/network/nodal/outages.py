@@ -47,15 +47,21 @@ def splitting_lines(grid: Grid) -> Flags:
     return splits
 
 
-def outage_factors(grid: Grid, names: Sequence[str]) -> Floats:
+def outage_factors(grid: Grid, names: Sequence[str], losses: Integers | None = None) -> Floats:
     """The share of each line's flow (column) that its loss of a circuit adds to each line (row).
 
-    On the diagonal it is what the line would carry if all its circuits were as loaded as those
-    that are left, so that every row is held against the limit of the intact line.
+    For the line itself it is what it would carry if all its circuits were as loaded as those
+    that are left, so that every row is held against the rating of all its circuits.
+    With `losses`, none of which may split the network, there are columns for those alone.
     """
     count = len(grid.circuits)
-    factors = np.zeros((count, count))
-    for lost in in_batches(np.flatnonzero(~splitting_lines(grid)), count):
+    if losses is None:
+        losses, columns = np.arange(count), np.flatnonzero(~splitting_lines(grid))
+    else:
+        columns = np.arange(len(losses))
+    factors = np.zeros((count, len(losses)))
+    for batch in in_batches(columns, count):
+        lost = losses[batch]
         moved, own = grid.detours(lost), (np.arange(len(lost)), lost)
         detour = grid.circuits[lost] - 1 - moved[own]
         if (cancels := np.abs(detour) <= 1e-12 * np.abs(moved).max(axis=1)).any():
@@ -65,5 +71,5 @@ def outage_factors(grid: Grid, names: Sequence[str]) -> Floats:
             )
         moved[own] = (moved[own] + 1) * (grid.circuits[lost] > 1)
         moved /= detour[:, None]
-        factors[:, lost] = np.where(np.abs(moved) > _UNFELT, moved, 0).T
+        factors[:, batch] = np.where(np.abs(moved) > _UNFELT, moved, 0).T
     return factors

@@ -24,6 +24,8 @@ _OPTIONS: dict[str, bool | int | float | str] = {
     "simplex_iteration_limit": 1_000_000,
 }
 _Status = highspy.HighsModelStatus
+# Costs tie when they differ by less than this share of the greatest dual.
+TIE = 2e-11
 
 
 @dataclass(frozen=True)
@@ -48,12 +50,27 @@ class Solution:
     # What raising a row's bound would cost: positive at a lower bound, negative at an upper.
     duals: Floats
 
+    def with_rows(self, height: int) -> "Solution":
+        """The same, in a program that has gained rows."""
+        return Solution(self.values, np.append(self.duals, np.zeros(height - len(self.duals))))
+
 
 def uncertified(cause: str) -> CheckFailedError:
     return CheckFailedError(
         f"The solver could not certify a dispatch ({cause}): "
         "look for reactances, prices or MW that differ by many orders of magnitude"
     )
+
+
+def noise_of(duals: Floats) -> float:
+    return TIE * float(np.abs(duals).max(initial=1))
+
+
+def settled(solution: Solution | None) -> Solution:
+    """The answer to a program among tied answers, which cannot be infeasible."""
+    if solution is None:
+        raise uncertified("a tie could not be settled")
+    return solution
 
 
 class Simplex:

@@ -1,7 +1,6 @@
 """What must hold on any meshed network."""
 
 import copy
-import random
 
 import numpy as np
 import pytest
@@ -9,7 +8,8 @@ import pytest
 from engines.base.errors import InfeasibleError
 from engines.network.nodal import ENGINE, quadratic
 from tests.support.cases import solve
-from tests.support.nodal import by_name, codes, least_cost, networks, random_market
+from tests.support.linked import assert_same, shuffled
+from tests.support.nodal import codes, least_cost, networks, random_market
 
 
 def solved(seeds, **options):
@@ -75,26 +75,6 @@ def test_a_secure_dispatch_survives_a_power_flow_of_every_outage():
         assert len(states) - 1 + len(result.skipped_outages) == len(system["lines"])
         for _, factors, offsets, limit_mw in states:
             assert (abs(factors @ injection_mw + offsets) <= limit_mw + 1e-6).all()
-
-
-def assert_same(one, other):
-    for kind, fields in {
-        "buses": ("price", "energy_price", "unserved_mw"),
-        "lines": ("flow_mw", "shadow_price", "congestion_rent"),
-        "generators": ("dispatch_mw",),
-    }.items():
-        for field in fields:
-            expected = by_name(getattr(other, kind), field)
-            for name, figure in by_name(getattr(one, kind), field).items():
-                pair = np.array([figure, expected[name]], float)
-                np.testing.assert_allclose(*pair, rtol=1e-6, atol=1e-5, err_msg=f"{name} {field}")
-
-
-def shuffled(given, seed):
-    given = copy.deepcopy(given)
-    for items in given["system"].values():
-        random.Random(seed).shuffle(items)
-    return given
 
 
 @pytest.mark.parametrize("curved", [False, True])
