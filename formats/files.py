@@ -31,6 +31,8 @@ class FileOptions(InputModel):
     """The unit of a series whose header states none."""
     gaps: Literal["interpolate"] | None = None
     """How to fill the gaps in a series. Without it a gap is refused."""
+    merge: bool | None = None
+    """Whether a table updates the list that is there, row by row on `name`, or replaces it."""
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,11 @@ import re
 from collections.abc import Collection, Sequence
 from decimal import Decimal
 from functools import cached_property
+from typing import Any
 
+import numpy as np
+
+from engines.base.fields import Floats
 from formats.files import FileError
 from formats.sheets.sheet import Cell, Percentage, Sheet, Unreadable, quoted
 
@@ -15,6 +19,14 @@ CURRENCY = (
 )
 _CURRENCY = re.compile(CURRENCY, re.IGNORECASE)
 _PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
+_PLAIN_LINES = {
+    mark: re.compile(
+        rf"(?:(?:-?[0-9]{{1,40}}+(?:[{mark}][0-9]{{1,40}}+)?+)?+(?:\n|\Z))*+"
+    ).fullmatch
+    for mark in ".,"
+}
+# Such as 1.234, which is a number under either mark.
+_PROVES_NOTHING = re.compile(r"-?[1-9][0-9]{0,2}[.,][0-9]{3}|-?[0-9]*").fullmatch
 _LOOKALIKES = str.maketrans("−–‐‑－’‘`´\u00a0\u202f\u2009％", "-----''''   %")
 _LOOKALIKES |= str.maketrans("０１２３４５６７８９．，", "0123456789.,")
 _LONGEST = 100
@@ -95,6 +107,35 @@ class NumberReader:
         """One number a row, or None where it is missing. A `Percentage` is already a share."""
         return [self._number(row, column) for row in self._rows]
 
+    def plain_columns(self, columns: Sequence[int]) -> Floats | None:
+        """Many columns at once, a row each, with NaN where empty; None unless all are bare digits.
+
+        It goes row by row, as the cells lie in memory, at several times the speed of `column`.
+        """
+        rows = (self._sheet.rows[row] for row in self._rows)
+        cells: list[Any] = [row[column] for row in rows for column in columns]
+        kinds = set(map(type, cells))
+        numbers = self._parsed(cells, columns) if kinds == {str} else None
+        if kinds == {float} and math.isfinite(sum(cells)):
+            numbers = np.array(cells)
+        return None if numbers is None else numbers.reshape(-1, len(columns)).T
+
+    def _parsed(self, cells: list[str], columns: Sequence[int]) -> Floats | None:
+        text = "\n".join(cells)
+        mark = "," if "," in text else "."
+        if not _PLAIN_LINES[mark](text) or text.count("\n") >= len(cells):
+            return None
+        for at, cell in enumerate(cells if mark in text else ()):
+            if self._mark is None and mark in cell:
+                self._settle_mark(cell, self._rows[at // len(columns)], columns[at % len(columns)])
+            if self._mark == mark:
+                break
+            if self._mark:
+                return None
+        # Twice, since empty lines overlap.
+        text = f"\n{text}\n".replace("\n\n", "\nnan\n").replace("\n\n", "\nnan\n")
+        return np.fromstring(text.replace(",", "."), sep="\n")
+
     def _number(self, row: int, column: int) -> float | None:
         cell = self._sheet.rows[row][column]
         number = cell if isinstance(cell, float) else None
@@ -147,6 +188,8 @@ class NumberReader:
         for row in self._rows:
             for column, cell in enumerate(self._sheet.rows[row]):
                 if not isinstance(cell, str) or column in self._text_columns:
+                    continue
+                if _PROVES_NOTHING(cell) or ("." in proofs and _PLAIN.fullmatch(cell)):
                     continue
                 marks = _marks(cell) if "." in cell or "," in cell else []
                 # "3." is as likely an ordinal as a number.

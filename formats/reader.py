@@ -1,23 +1,29 @@
 """The one reader behind uploads, datasets and the command line."""
 
 import copy
-import math
-import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 
 from engines.base.fields import Location
 from engines.base.pointers import Fault, InvalidInputError, pointer_to
 from engines.base.results import Notice
 from engines.base.timeline import TimelineInput
+from engines.network.nodal.schema import NodalInput
 from formats.files import FileError, FileTooLargeError, Reading, Upload
-from formats.matpower import read_matpower
+from formats.names import names_of
+from formats.periods import in_zone, place_in_time
 from formats.records import read_records
-from formats.series import read_series
-from formats.targets import Target, find_target
+from formats.records.spare import read_sparing_table
+from formats.series import read_named_series, read_series
+from formats.sheets import read_sheet
+from formats.system_files import looks_like_system_text, read_system_text
+from formats.targets import Target, find_target, steps_of
+from formats.updates import Update, merge, spread
+
+_MERGE_ADVICE = " (the table replaces the list: to update it, set the option `merge`)"
 
 
 class UploadTooLargeError(InvalidInputError):
@@ -31,29 +37,65 @@ class Source:
     pointer: str
 
 
+@dataclass(frozen=True)
+class _Origin:
+    """A file, and the field that it filled or updated."""
+
+    name: str
+    pointer: str
+    target: Target
+    reading: Reading
+    update: Update | None = None
+    replaced: bool = False
+
+    def blame(self, fault: Fault, within: str) -> Fault | None:
+        steps = _steps(within)
+        if self.update:
+            place = self.update.locate(steps)
+            return None if place is None else _at(place, fault.message, self.pointer)
+        match steps:
+            case (int(row), str(name)) if self.replaced and self.target.item_model:
+                advice = "" if name in self.reading.value[row] else _MERGE_ADVICE
+                fault = Fault(pointer=fault.pointer, message=fault.message + advice)
+        return located(fault, within, self.reading, self.pointer)
+
+
 @dataclass
 class Filled:
     """An input with its files read in."""
 
     document: dict[str, Any]
     warnings: list[Notice] = field(default_factory=list)
-    _origins: list[tuple[Location, str, Reading]] = field(default_factory=list)
+    _origins: list[_Origin] = field(default_factory=list)
 
     def trace(self, fault: Fault) -> Fault:
         """Point a fault in a filled value at the file, row and column that it came from."""
-        for location, pointer, reading in reversed(self._origins):
-            filled = pointer_to("input", *location)
-            if f"{fault.pointer}/".startswith(f"{filled}/"):
-                return located(fault, fault.pointer.removeprefix(filled), reading, pointer)
-        return fault
+        changes = ""
+        for origin in reversed(self._origins):
+            filled = pointer_to("input", *origin.target.location)
+            if not f"{fault.pointer}/".startswith(f"{filled}/"):
+                continue
+            within = fault.pointer.removeprefix(filled)
+            if blamed := origin.blame(fault, within):
+                fault = blamed
+                break
+            # What this file gives may be why a value from elsewhere no longer fits.
+            if origin.update and (place := origin.update.changes(_steps(within))):
+                changes += f" ({origin.name} changes this item, in {place})"
+        return Fault(pointer=fault.pointer, message=fault.message + changes)
 
 
 def located(fault: Fault, within: str, reading: Reading, pointer: str) -> Fault:
-    steps = tuple(int(step) if step.isdecimal() else step for step in within.split("/")[1:])
-    place = (reading.locate(steps) or within) if steps else ""
-    return Fault(
-        pointer=pointer, message=f"At {place}: {fault.message}" if place else fault.message
-    )
+    steps = _steps(within)
+    return _at((reading.locate(steps) or within) if steps else "", fault.message, pointer)
+
+
+def _steps(pointer: str) -> Location:
+    return tuple(int(step) if step.isdecimal() else step for step in pointer.split("/")[1:])
+
+
+def _at(place: str, message: str, pointer: str) -> Fault:
+    return Fault(pointer=pointer, message=f"At {place}: {message}" if place else message)
 
 
 def refusal(error: FileError, pointer: str) -> InvalidInputError:
@@ -61,90 +103,79 @@ def refusal(error: FileError, pointer: str) -> InvalidInputError:
     return kind.at(pointer, str(error))
 
 
-def read(upload: Upload, target: Target) -> Reading:
+def is_system(upload: Upload) -> bool:
+    return looks_like_system_text(upload.content)
+
+
+def read_system(upload: Upload) -> Reading:
+    """A whole system, from any kind of file that holds one."""
+    return read_system_text(upload)
+
+
+def read(upload: Upload, target: Target, to_come: Collection[str] = ()) -> Reading:
+    """`to_come` are the fields that a table may lack, since other files fill them."""
     if target.item_model:
-        return read_records(upload, target.item_model)
+        return read_records(upload, target.item_model, to_come)
     if target.kind == "system":
-        return read_matpower(upload)
+        return read_system(upload)
     return read_series(upload, in_mw=target.in_mw)
 
 
 def fill(model: type[BaseModel], given: dict[str, Any], sources: Mapping[str, Source]) -> Filled:
     filled = Filled(copy.copy(given))
-    # A list is filled before the series of its items.
-    for name in sorted(sources, key=lambda name: (len(re.findall("[/.]", name.strip("/"))), name)):
+    paths = {name: steps_of(model, name) for name in sources}
+    # The widest first: a system, its lists, a field of every item, and a field of one.
+    for name in sorted(sources, key=lambda name: (len(paths[name]), "*" not in paths[name], name)):
+        own = paths[name]
+        to_come = {path[-1] for path in paths.values() if path[:-2][: len(own)] == own}
         try:
-            _fill_one(filled, model, name, sources[name])
+            _fill_one(filled, model, name, sources[name], to_come)
         except FileError as error:
             raise refusal(error, sources[name].pointer) from None
     return filled
 
 
-def _fill_one(filled: Filled, model: type[BaseModel], name: str, source: Source) -> None:
-    target = find_target(model, filled.document, name)
-    if any(location[: len(target.location)] == target.location for location, *_ in filled._origins):
+def _fill_one(
+    filled: Filled, model: type[BaseModel], name: str, source: Source, to_come: Collection[str]
+) -> None:
+    document = filled.document
+    target = find_target(model, document, name)
+    if any(origin.target == target for origin in filled._origins):
         raise FileError("Another file fills this field too: keep one")
-    reading = read(_in_zone(source.upload, filled.document.get("timezone")), target)
-    notices = list(reading.warnings)
-    if _put(filled.document, target.location, reading.value) is not None:
+    upload = in_zone(source.upload, document.get("timezone"))
+    holder, key = _holder(document, target.location)
+    previous, update = holder.get(key), None
+    if target.each:
+        reading = read_named_series(upload, names_of(previous), in_mw=target.in_mw)
+        update = spread(holder[key], target.each, reading)
+    elif target.item_model and upload.options.merge:
+        reading = read(upload, target)
+        update = merge(previous, reading)
+    elif target.item_model and model is NodalInput:
+        reading = read_sparing_table(read_sheet(upload), target.item_model, upload.options, to_come)
+    else:
+        reading = read(upload, target, to_come)
+    holder[key] = update.items if update else reading.value
+    notices = [*reading.warnings, *(update.warnings if update else ())]
+    if previous is not None and not update:
         notices.append(
             Notice(code="field_replaced", message="The file replaces the input's value.")
         )
     if issubclass(model, TimelineInput):
-        _place_in_time(filled.document, reading.timeline)
+        place_in_time(document, reading.timeline)
     filled.warnings += [Notice(code=n.code, message=f"{name}: {n.message}") for n in notices]
-    filled._origins.append((target.location, source.pointer, reading))
+    filled._origins.append(_Origin(name, source.pointer, target, reading, update, bool(previous)))
 
 
-def _in_zone(upload: Upload, timezone: Any) -> Upload:
-    """Stamps are in the input's time zone unless the file's options name another."""
-    if upload.options.timezone or not timezone:
-        return upload
-    zone = _timeline({"timezone": timezone}).timezone
-    return replace(upload, options=upload.options.model_copy(update={"timezone": zone}))
-
-
-def _put(document: Any, location: Iterable[str | int], value: Any) -> Any:
-    """Set a value, copying the containers on its way. Returns what stood there."""
+def _holder(document: Any, location: Iterable[str | int]) -> tuple[dict[Any, Any], str | int]:
+    """The object that holds a field, and its key there. Containers on the way are copied."""
     *parents, last = location
     for step in parents:
+        if isinstance(document, list) and not isinstance(step, int):
+            break
         child = document[step] if isinstance(step, int) else document.get(step)
         document[step] = copy.copy(child) if isinstance(child, dict | list) else {}
         document = document[step]
     if not isinstance(document, dict):
         raise FileError("The input must hold an object at the place that this file fills")
-    previous, document[last] = document.get(last), value
-    return previous
-
-
-def _place_in_time(document: dict[str, Any], stamped: Mapping[str, Any]) -> None:
-    """Take the periods from the stamps. What the input or another file says must agree."""
-    stated = {key: document[key] for key in ("period_hours", "start") if document.get(key)}
-    if zone := document.get("timezone") or stamped.get("timezone"):
-        document["timezone"] = zone
-    ours, theirs = (_timeline({**times, "timezone": zone}) for times in (stamped, stated))
-    agree = {
-        "period_hours": math.isclose(ours.period_hours, theirs.period_hours, rel_tol=1e-3),
-        "start": _first_stamp(ours) == _first_stamp(theirs),
-    }
-    for key, agrees in agree.items():
-        if key in stamped and key in stated and not agrees:
-            raise FileError(
-                f"Its time stamps give {key} {stamped[key]}, but the input or another file gives "
-                f"{stated[key]}. Leave {key} out of the input, and send files of the same periods"
-            )
-        if key in stamped:
-            document[key] = stamped[key]
-
-
-def _first_stamp(timeline: TimelineInput) -> str | float | None:
-    for stamp in timeline.stamps(1) or ():
-        return stamp.timestamp() if stamp.tzinfo else stamp.isoformat()
-    return None
-
-
-def _timeline(fields: dict[str, Any]) -> TimelineInput:
-    try:
-        return TimelineInput.model_validate(fields)
-    except ValidationError as error:
-        raise InvalidInputError.of(error, fields, "/input") from None
+    return document, last

@@ -8,9 +8,10 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 
 from engines.base.fields import Location, suggest
-from engines.network.nodal.schema import NodalSystem
+from engines.system.schema import System
 from formats.annotations import alternatives
 from formats.files import FileError
+from formats.names import names_of
 
 Kind = Literal["series", "table", "system"]
 
@@ -21,14 +22,19 @@ class Target:
     kind: Kind
     # Of a table's rows.
     item_model: type[BaseModel] | None = None
+    # The field that a series file fills in each item of the list at `location`.
+    each: str | None = None
 
     @property
     def in_mw(self) -> bool:
-        return str(self.location[-1]).endswith("_mw")
+        return str(self.each or self.location[-1]).endswith("_mw")
 
 
 def find_target(model: type[BaseModel], document: Any, field: str) -> Target:
-    """`field` is a path such as `demand_mw`, `system/loads` or `generators/Solar/capacity_mw`."""
+    """`field` is a path such as `demand_mw`, `system/loads` or `generators/Solar/capacity_mw`.
+
+    A `*` in place of the name stands for every item that the file has a column for.
+    """
     location: list[str | int] = []
     rest = _in_full(model, field.removeprefix("/"))
     while True:
@@ -43,6 +49,9 @@ def find_target(model: type[BaseModel], document: Any, field: str) -> Target:
         if not rest:
             break
         if item_model := item_model_of(annotation):
+            if _split(rest)[0] == "*" and "*" not in names_of(document):
+                each = _series_of_each(item_model, document, name, _split(rest)[1])
+                return Target(tuple(location), "series", each=each)
             index, rest = _item(document, name, rest)
             location.append(index)
             model, document = item_model, document[index]
@@ -56,6 +65,37 @@ def find_target(model: type[BaseModel], document: Any, field: str) -> Target:
             f"A file cannot fill this field. It can fill: {', '.join(fillable_paths(model))}"
         )
     return Target(tuple(location), kind, item_model_of(annotation))
+
+
+def steps_of(model: type[BaseModel], field: str) -> list[str]:
+    """A path in full, step by step. A name that holds a dot or a slash makes several."""
+    return re.split("[/.]", _in_full(model, field.strip("/")))
+
+
+def _series_of_each(item_model: type[BaseModel], items: Any, list_name: str, field: str) -> str:
+    if field not in (fields := _series_fields(item_model)):
+        raise FileError(
+            f"A series cannot fill this field of the {list_name}. "
+            f"It can fill: {', '.join(fields) or 'none'}"
+        )
+    if not any(names_of(items)):
+        raise FileError(f"There are no {list_name} for its columns to name: give that list too")
+    return field
+
+
+def _series_fields(model: type[BaseModel]) -> list[str]:
+    return [name for name, f in model.model_fields.items() if _kind_of(f.annotation) == "series"]
+
+
+def spread_paths(model: type[BaseModel]) -> list[str]:
+    """What a series file with a column for each name can fill."""
+    lists = {path: find_target(model, {}, path).item_model for path in fillable_paths(model)}
+    return [
+        f"{path}/*/{field}"
+        for path, item_model in lists.items()
+        if item_model and "name" in item_model.model_fields
+        for field in _series_fields(item_model)
+    ]
 
 
 def item_models(model: type[BaseModel]) -> Iterator[type[BaseModel]]:
@@ -85,7 +125,7 @@ def _model_of(annotation: Any) -> type[BaseModel] | None:
 
 
 def _kind_of(annotation: Any) -> Kind | None:
-    if _model_of(annotation) is NodalSystem:
+    if _model_of(annotation) is System:
         return "system"
     if item_model_of(annotation):
         return "table"
@@ -99,7 +139,7 @@ def fillable_paths(model: type[BaseModel]) -> list[str]:
         if _kind_of(field.annotation):
             paths.append(name)
         if _kind_of(field.annotation) == "system":
-            paths += [f"{name}/{path}" for path in fillable_paths(NodalSystem)]
+            paths += [f"{name}/{path}" for path in fillable_paths(System)]
     return paths
 
 

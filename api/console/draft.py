@@ -3,7 +3,10 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, Self
+
+from pydantic import BaseModel
 
 from api.console.json_text import laid_out, line_of
 from engines.base.documents import parse_json
@@ -11,7 +14,7 @@ from engines.base.engine import AnyEngine
 from engines.base.pointers import Fault, InvalidInputError, pointer_to
 from formats.files import FileOptions
 from formats.targets import fillable_paths as fillable_paths
-from formats.targets import find_target
+from formats.targets import find_target, spread_paths
 from workers.forms import RunForm
 
 _TEXT_FIELDS = ("name", "description", "mode")
@@ -27,6 +30,21 @@ class Slot:
     id: str
     path: str
     kind: str | None
+
+    @property
+    def is_part(self) -> bool:
+        """Whether it is one of the many that the form folds away."""
+        return bool(self.kind) and ("/" in self.path or self.path == "load_scale")
+
+
+@cache
+def _slots_of(model: type[BaseModel]) -> list[Slot]:
+    kinds: dict[str, str] = {p: find_target(model, {}, p).kind for p in fillable_paths(model)}
+    kinds |= dict.fromkeys(spread_paths(model), "named")
+    return [
+        Slot(f"file-{path.replace('/', '_').replace('*', 'each')}", path, kind)
+        for path, kind in kinds.items()
+    ]
 
 
 @dataclass(frozen=True)
@@ -70,17 +88,17 @@ class Draft:
     def slots(self) -> list[Slot]:
         if self.is_study:
             return []
-        model = self.engine.input_model
-        listed = [
-            Slot(f"file-{path.replace('/', '_')}", path, find_target(model, {}, path).kind)
-            for path in fillable_paths(model)
-        ]
+        models = filter(None, (self.engine.input_model, self.engine.system_model))
+        listed = dict.fromkeys(slot for model in models for slot in _slots_of(model))
         named = self.typed.get(f"file-{_OTHER}-field", "").strip()
         return [*listed, Slot(f"file-{_OTHER}", named, None)]
 
     def expects(self, slot: Slot) -> bool:
         """Browsers forget a chosen file, and the run must not quietly go ahead without it."""
         return slot.id in self.files or f"{slot.id}-expected" in self.typed
+
+    def uses(self, slot: Slot) -> bool:
+        return self.expects(slot) or bool(self.options_of(slot))
 
     def options_of(self, slot: Slot) -> dict[str, str]:
         options = {n: self.typed.get(f"{slot.id}-{n}", "") for n in FileOptions.model_fields}

@@ -38,6 +38,8 @@ def _options() -> dict[str, tuple[str, list[str]]]:
 
 
 def _choices(schema: dict[str, Any]) -> list[str]:
+    if schema.get("type") == "boolean":
+        return ["true"]
     return [schema["const"]] if "const" in schema else list(schema.get("enum", []))
 
 

@@ -1,23 +1,33 @@
 """A table as a list of generators, lines, firms or any other items of an engine's input."""
 
+from collections.abc import Collection
+
 from pydantic import BaseModel
 
-from formats.files import Reading, Upload
+from formats.files import FileOptions, Reading, Upload
 from formats.records.items import Items
 from formats.records.layout import find_layout
 from formats.records.slots import Slots
 from formats.records.values import ColumnReader
-from formats.sheets import read_sheet
+from formats.sheets import Sheet, read_sheet
 
-__all__ = ["read_records"]
+__all__ = ["read_records", "read_table"]
 
 
-def read_records(upload: Upload, item_model: type[BaseModel]) -> Reading:
-    """The items as dicts, for the model to validate. An empty cell leaves its field out."""
-    slots = Slots(item_model)
-    sheet = read_sheet(upload)
+def read_records(
+    upload: Upload, item_model: type[BaseModel], to_come: Collection[str] = ()
+) -> Reading:
+    """The items as dicts, for the model to validate. An empty cell leaves its field out.
+
+    The table may lack the fields `to_come`, and with the option `merge` all but the name.
+    """
+    slots = Slots(item_model, to_come, merging=bool(upload.options.merge))
+    return read_table(read_sheet(upload), slots, upload.options)
+
+
+def read_table(sheet: Sheet, slots: Slots, options: FileOptions) -> Reading:
     warnings = list(sheet.warnings)
     layout = find_layout(sheet, slots, warnings)
     items = Items(sheet, layout, slots)
-    items.fill(ColumnReader(sheet, layout, upload.options, warnings).read())
+    items.fill(ColumnReader(sheet, layout, options, warnings).read())
     return Reading(items.items, warnings, locate=items.locate)

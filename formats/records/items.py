@@ -1,4 +1,4 @@
-"""Columns of values gathered into items, with one level of nested objects."""
+"""Columns of values gathered into items, with their nested objects and lists."""
 
 from typing import Any
 
@@ -22,6 +22,7 @@ class Items:
         self._index_by_key: dict[Value, int] = {}
 
     def fill(self, values: dict[Slot, list[Value]]) -> None:
+        required = [slot for slot in values if slot.required]
         for row, *cells in zip(self._layout.rows, *values.values(), strict=True):
             parts: dict[str, dict[str, Any]] = {"": {}}
             for slot, value in zip(values, cells, strict=True):
@@ -29,8 +30,8 @@ class Items:
                     parts.setdefault(slot.parent, {})[slot.field] = value
             index = self._item_for(row, parts[""])
             self._add(index, row, parts)
-            for slot in values:
-                self._require(slot, row, parts if slot.parent else {"": self.items[index]})
+            for slot in required:
+                self._require(slot, row, parts, self.items[index])
         if "resources" in self._lists:
             self._name_resources()
 
@@ -47,7 +48,8 @@ class Items:
         for slot in self._layout.columns:
             if str(slot) == ".".join(names):
                 return self._place(row, slot)
-        return f"row {self._sheet.row_numbers[row]}"
+        field = f", `{'.'.join(names)}`" if names else ""
+        return f"row {self._sheet.row_numbers[row]}{field}"
 
     def _place(self, row: int, slot: Slot) -> str:
         return self._sheet.place(row, self._layout.columns[slot], self._layout.header_row)
@@ -69,17 +71,35 @@ class Items:
                 item.setdefault(parent, []).append(fields)
                 self._entry_rows.setdefault((index, parent), []).append(row)
                 continue
-            target = item.setdefault(parent, {}) if parent else item
+            target = self._object(item, parent, row)
             for field, value in fields.items():
-                if target.setdefault(field, value) != value:
+                if isinstance(target.setdefault(field, value), dict):
+                    raise self._given_twice(f"{parent}.{field}", row)
+                if target[field] != value:
                     raise FileError(
                         f"In row {self._sheet.row_numbers[row]}, `{field}` is {value!r}, but an "
                         f"earlier row of the same item has {target[field]!r}: give it one value"
                     )
 
-    def _require(self, slot: Slot, row: int, parts: dict[str, dict[str, Any]]) -> None:
+    def _object(self, item: dict[str, Any], path: str, row: int) -> dict[str, Any]:
+        for step in path.split(".") if path else ():
+            if not isinstance(item := item.setdefault(step, {}), dict):
+                raise self._given_twice(path, row)
+        return item
+
+    def _given_twice(self, path: str, row: int) -> FileError:
+        return FileError(
+            f"In row {self._sheet.row_numbers[row]}, `{path}` is both a number and a distribution: "
+            "keep one"
+        )
+
+    def _require(
+        self, slot: Slot, row: int, parts: dict[str, dict[str, Any]], item: dict[str, Any]
+    ) -> None:
         needed = slot.parent in parts or slot.parent in self._slots.required_parents
-        if slot.required and needed and slot.field not in parts.get(slot.parent, ()):
+        # An earlier row may have given the fields of the item and of its nested objects.
+        given = parts if slot.parent in self._lists else {**item, "": item}
+        if needed and slot.field not in given.get(slot.parent, ()):
             raise FileError(
                 f"In {self._place(row, slot)}, there is no value and `{slot}` has no default: "
                 "fill the cell, or delete the row if it is a total or a note"

@@ -8,7 +8,15 @@ from formats.files import FileError
 from formats.headers import Header, normalise, split_header
 from formats.numbers import is_missing
 from formats.records.slots import Slot, Slots
-from formats.sheets.sheet import Sheet, cell_text, column_letters, listed, looks_numeric, quoted
+from formats.sheets.sheet import (
+    Sheet,
+    Verbatim,
+    cell_text,
+    column_letters,
+    listed,
+    looks_numeric,
+    quoted,
+)
 
 _MOST_TITLE_ROWS = 50
 _MOST_COLUMNS = 2_000
@@ -29,6 +37,11 @@ class Layout:
     headers: list[Header]
     columns: dict[Slot, int]
 
+    def is_verbatim(self, sheet: Sheet, row: int) -> bool:
+        """Whether the row's name is marked as one, so that the row is no total and no note."""
+        names = (column for slot, column in self.columns.items() if slot.field == "name")
+        return any(isinstance(sheet.rows[row][column], Verbatim) for column in names)
+
 
 def find_layout(sheet: Sheet, slots: Slots, warnings: list[Notice]) -> Layout:
     if len(sheet.rows[0]) > _MOST_COLUMNS:
@@ -40,7 +53,7 @@ def find_layout(sheet: Sheet, slots: Slots, warnings: list[Notice]) -> Layout:
     layout = Layout(header_row, list(range(header_row + 1, len(sheet.rows))), headers, columns)
     _take_unit_row(sheet, layout)
     skipped = [row for row in range(header_row) if _has_numbers(sheet, layout, row)]
-    skipped += _take_footer(sheet, layout)
+    skipped += _take_footer(sheet, layout, slots.sparse)
     if not layout.rows:
         raise FileError(f"Nothing follows the header in row {sheet.row_numbers[header_row]}")
     _refuse_odd_rows(sheet, layout)
@@ -49,7 +62,7 @@ def find_layout(sheet: Sheet, slots: Slots, warnings: list[Notice]) -> Layout:
         message = f"Left out as titles, totals or notes: row {numbers}"
         warnings.append(Notice(code="rows_ignored", message=message))
     if ignored := _ignored_columns(sheet, layout):
-        known = ", ".join(str(slot) for slot in slots.all if slot not in columns)
+        known = slots.names(without=columns)
         message = f"Ignored the columns {listed(ignored)}"
         message += f". Fields without a column: {known}" if known else ""
         warnings.append(Notice(code="columns_ignored", message=message))
@@ -80,6 +93,11 @@ def _match_columns(sheet: Sheet, row: int, headers: list[Header], slots: Slots) 
     for slot in slots.all:
         if str(slot) == "name" and identifiers:
             columns.setdefault(slot, identifiers[0])
+        # "Block MW" reads as "block" in MW, which is a block's width only beside its price.
+        if str(slot) == "blocks.mw" and any(other.parent == "blocks" for other in columns):
+            for column, header in enumerate(headers):
+                if header.name in ("block", "blocks") and header.unit:
+                    columns.setdefault(slot, column)
     return columns
 
 
@@ -91,11 +109,16 @@ def _require_columns(sheet: Sheet, row: int, columns: dict[Slot, int], slots: Sl
         if slot.required and slot.parent in parents and slot not in columns
         if not (slot.parent == "resources" and slot.field == "name")
     ]
+    found = listed([cell for cell in sheet.rows[row] if cell != ""])
     if missing or not columns:
-        found = listed([cell for cell in sheet.rows[row] if cell != ""])
         raise FileError(
             f"No column gives {', '.join(missing) or 'any field'}: row {sheet.row_numbers[row]} "
-            f"has {found}. Head the columns with these names: {', '.join(map(str, slots.all))}"
+            f"has {found}. Head the columns with these names: {slots.names()}"
+        )
+    if slots.merging and len(columns) == 1:
+        raise FileError(
+            f"No column beside the names gives a field to merge: row {sheet.row_numbers[row]} "
+            f"has {found}. Head the columns with these names: {slots.names(without=columns)}"
         )
 
 
@@ -142,13 +165,16 @@ def _is_total(sheet: Sheet, layout: Layout, row: int) -> bool:
     )
 
 
-def _take_footer(sheet: Sheet, layout: Layout) -> list[int]:
+def _take_footer(sheet: Sheet, layout: Layout, sparse: bool) -> list[int]:
     footer = []
     while layout.rows:
         row = layout.rows[-1]
+        if layout.is_verbatim(sheet, row):
+            break
         filled = [cell_text(cell) for cell in sheet.rows[row] if cell != ""]
         set_apart = sheet.row_numbers[row] > sheet.row_numbers[row - 1] + 1
-        is_note = not _has_numbers(sheet, layout, row) and (
+        given = sum(sheet.rows[row][column] != "" for column in layout.columns.values())
+        is_note = not (_has_numbers(sheet, layout, row) or (sparse and given > 1)) and (
             _NOTE.match(filled[0][:200]) or (set_apart and len(filled) == 1)
         )
         if not (is_note or _LABELLED_NOTE.match(filled[0]) or _is_total(sheet, layout, row)):
@@ -161,7 +187,7 @@ def _refuse_odd_rows(sheet: Sheet, layout: Layout) -> None:
     width = max(column for column, header in enumerate(layout.headers) if header.text) + 1
     for row in layout.rows:
         cells, number = sheet.rows[row], sheet.row_numbers[row]
-        if _is_total(sheet, layout, row):
+        if _is_total(sheet, layout, row) and not layout.is_verbatim(sheet, row):
             raise FileError(f"Row {number} looks like a subtotal: delete it, or rename the item")
         if type(cells[0]) is str and _COMMENTED_OUT.match(cells[0]):
             raise FileError(f"Row {number} may be commented out: delete it, or its opening mark")

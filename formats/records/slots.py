@@ -1,8 +1,8 @@
 """The fields of a model that a column can fill, and the headers that name them."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any, get_args, get_origin
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
@@ -42,12 +42,21 @@ _SYNONYMS = {
     "cv": "conjectural variation, conjecture",
     "emission_rate": "emission factor, emissions, co2 intensity",
     "hours": "duration",
+    "fuel": "fuel type",
+    "mean_repair_hours": "mttr, mean repair time, mean time to repair, repair time",
+    "min_up_hours": "min up, min up time, minimum up time",
+    "min_down_hours": "min down, min down time, minimum down time",
+    "start_cost": "startup cost",
+    "emergency_mw": "emergency rating",
 }
+# Bare words such as "on", "hours" and "cost" would be claimed from columns that mean other things.
+_PREFIXED = ("initial", "start_costs")
 
 
 @dataclass(frozen=True)
 class Slot:
     # The field that holds the nested object or list; empty for a field of the item itself.
+    # That of a distribution's parameter is a path, such as bidding.m1.
     parent: str
     field: str
     kind: type
@@ -56,9 +65,30 @@ class Slot:
     def __str__(self) -> str:
         return f"{self.parent}.{self.field}" if self.parent else self.field
 
+    @property
+    def root(self) -> str:
+        """The field of the item itself that it fills, or fills a part of."""
+        return str(self).partition(".")[0]
+
+    @property
+    def is_parameter(self) -> bool:
+        return "." in self.parent
+
 
 class Slots:
-    def __init__(self, model: type[BaseModel]) -> None:
+    """A table may lack the fields `to_come`, and is not read for those `left_out`."""
+
+    def __init__(
+        self,
+        model: type[BaseModel],
+        to_come: Collection[str] = (),
+        left_out: Collection[str] = (),
+        *,
+        merging: bool = False,
+    ) -> None:
+        self.merging = merging
+        # Whether a row may be an item though it has no number.
+        self.sparse = merging or bool(to_come)
         self.all = list(_scalars(model, ""))
         # The nested fields that are lists, and those that every item must have.
         self.lists: set[str] = set()
@@ -68,16 +98,35 @@ class Slots:
             if any(slot.field == name and not slot.parent for slot in self.all):
                 continue
             if nested:
-                self.all += _scalars(nested, name)
+                self.all += [*_scalars(nested, name), *_parameters(nested, name)]
                 self.lists |= {name} if is_list else set()
-                self.required_parents |= {name} if info.is_required() else set()
-            elif info.is_required():
+                self.required_parents |= {name} if info.is_required() and not merging else set()
+            elif info.is_required() and not merging and name not in to_come:
                 raise FileError(f"A table's cells cannot hold `{name}`: give this list as JSON")
+        if merging and "name" not in model.model_fields:
+            raise FileError("These items have no `name` to merge on: drop the option `merge`")
+        self.all = [
+            replace(slot, required=self._is_required(slot, to_come))
+            for slot in self.all
+            if slot.root not in left_out
+        ]
+        self._by_name = {str(slot): slot for slot in self.all}
         self._by_key: dict[str, Slot] = {}
         for spelling, slot in self._spellings():
             self._by_key.setdefault(_key(spelling), slot)
 
+    def _is_required(self, slot: Slot, to_come: Collection[str]) -> bool:
+        if self.merging and slot.parent not in self.lists:
+            return str(slot) == "name"
+        return slot.required and str(slot) not in to_come
+
+    def names(self, without: Collection[Slot] = ()) -> str:
+        """For advice, which the parameters of distributions would drown."""
+        return ", ".join(str(s) for s in self.all if s not in without and not s.is_parameter)
+
     def match(self, header: Header) -> Slot | None:
+        if slot := self._by_name.get(header.text.lower()):
+            return slot
         key = _key(header.name)
         if slot := self._by_key.get(key):
             # "Unit (MW)" is no name.
@@ -104,14 +153,15 @@ class Slots:
             yield from ((name, nested[0]) for name in ("plant", "unit", "generator"))
         for slot in own:
             yield from ((name, slot) for name in _synonyms(slot))
-        for slot in nested:
+        bare = [slot for slot in nested if slot.parent not in _PREFIXED and not slot.is_parameter]
+        for slot in bare:
             yield from ((name, slot) for name in _names(slot))
-        for slot in nested:
+        for slot in bare:
             yield from ((name, slot) for name in _synonyms(slot))
 
 
 def _key(name: str) -> str:
-    return name.replace(" ", "").replace("_", "")
+    return name.replace(" ", "").replace("_", "").replace(".", "")
 
 
 def _names(slot: Slot) -> list[str]:
@@ -125,8 +175,21 @@ def _synonyms(slot: Slot) -> list[str]:
 def _scalars(model: type[BaseModel], parent: str) -> Iterator[Slot]:
     for name, info in model.model_fields.items():
         kinds = alternatives(info.annotation)
-        if kind := next((kind for kind in (str, float, int) if kind in kinds), None):
+        if kind := next((kind for kind in (str, float, int, bool) if kind in kinds), None):
             yield Slot(parent, name, kind, info.is_required())
+
+
+def _parameters(model: type[BaseModel], parent: str) -> Iterator[Slot]:
+    """Those of the fields that are either a number or one of several distributions."""
+    for name, info in model.model_fields.items():
+        kinds = alternatives(info.annotation) if float in alternatives(info.annotation) else []
+        fields = {
+            field: str if get_origin(inner.annotation) is Literal else float
+            for kind in kinds
+            if isinstance(kind, type) and issubclass(kind, BaseModel)
+            for field, inner in kind.model_fields.items()
+        }
+        yield from (Slot(f"{parent}.{name}", field, kind, False) for field, kind in fields.items())
 
 
 def _nested_model(annotation: Any) -> tuple[type[BaseModel] | None, bool]:

@@ -8,15 +8,21 @@ from formats.headers import base_unit
 _FIELD_UNITS = {
     "_per_mw_month$": "¤/mw/month",
     "(^|_)mw$": "mw",
+    "_mwh$": "mwh",
+    "_mw_per_hour$": "mw/h",
+    "^start_cost$": "¤",
     "^fixed_cost$": "¤/h",
     "slope$|^m[12]$": "¤/mwh/mw",
     "price$|cost$|^(intercept|compensation|tariff)$": "¤/mwh",
     "^emission_rate$": "t/mwh",
-    "^hours$": "h",
+    "(^|_)hours(_off)?$": "h",
     "_degrees$": "deg",
 }
 # Other spellings of a unit, and what to divide by.
-_EQUIVALENTS = {
+_EQUIVALENTS: dict[str, dict[str, float]] = {
+    "mw/h": {"mw/hour": 1, "mw/min": 1 / 60, "mw/minute": 1 / 60},
+    "h": {"hour": 1},
+    "¤": {"¤/start": 1},
     "¤/mw/month": {"¤/mw/year": 12, "¤/mw/a": 12, "¤/mw/y": 12},
     "¤/mwh": {"¤": 1, "¤/mw/h": 1},
     "¤/h": {"¤": 1},
@@ -29,7 +35,7 @@ def field_unit(field: str) -> str:
     return next((unit for name, unit in _FIELD_UNITS.items() if re.search(name, field)), "")
 
 
-def conversion(stated: str | None, wanted: str) -> tuple[int, int] | None:
+def conversion(stated: str | None, wanted: str) -> tuple[int, float] | None:
     """The power of ten to multiply by and the number to divide by; None if the unit is wrong."""
     parts = [part for part in (stated or "").split("/") if part and part not in _REMARKS]
     if not parts or (parts == ["0", "1"] and not wanted):

@@ -5,16 +5,21 @@ import re
 
 from engines.base.results import Notice
 from formats.files import FileError, FileOptions
-from formats.numbers import CURRENCY, NumberReader, refuse_unreadable, shifted
+from formats.numbers import CURRENCY, NumberReader, is_missing, refuse_unreadable, shifted
 from formats.records.layout import Layout
 from formats.records.slots import Slot
 from formats.records.units import conversion, field_unit, unit_text
-from formats.sheets.sheet import Percentage, Sheet, Unreadable, cell_text, listed, quoted
+from formats.sheets.sheet import Percentage, Sheet, Unreadable, Verbatim, cell_text, listed, quoted
 
-Value = str | float | None
+Value = str | float | bool | None
 
 # How exporters keep a spreadsheet from reading 007 as 7.
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
+_FLAGS = {
+    **dict.fromkeys(["true", "yes", "y", "t", "on", "1", "1.0", "wahr", "ja", "vrai", "oui"], True),
+    **dict.fromkeys(["false", "no", "n", "f", "off", "0", "0.0", "falsch", "nein", "faux"], False),
+    "non": False,
+}
 _CURRENCY_CODES = {"€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP", "$": "USD"}
 
 
@@ -31,10 +36,23 @@ class ColumnReader:
     def read(self) -> dict[Slot, list[Value]]:
         """One value a row for each field, or None where the cell is empty."""
         self._warn_of_currencies()
-        return {
-            slot: self._texts(column) if slot.kind is str else self._quantities(slot, column)
-            for slot, column in self._layout.columns.items()
-        }
+        return {slot: self._values(slot, column) for slot, column in self._layout.columns.items()}
+
+    def _values(self, slot: Slot, column: int) -> list[Value]:
+        if slot.kind is bool:
+            return [self._flag(row, column) for row in self._layout.rows]
+        return self._texts(column) if slot.kind is str else self._quantities(slot, column)
+
+    def _flag(self, row: int, column: int) -> bool | None:
+        cell = self._sheet.rows[row][column]
+        flag = _FLAGS.get(cell_text(cell).lower())
+        if flag is None and not is_missing(cell):
+            refuse_unreadable(cell, self._place(row, column))
+            raise FileError(
+                f"In {self._place(row, column)}, {quoted(cell)} is neither true nor false: "
+                "give true or false, yes or no, or 1 or 0"
+            )
+        return flag
 
     def _place(self, row: int, column: int) -> str:
         return self._sheet.place(row, column, self._layout.header_row)
@@ -58,6 +76,8 @@ class ColumnReader:
 
     def _text(self, row: int, column: int) -> str:
         cell = self._sheet.rows[row][column]
+        if isinstance(cell, Verbatim):
+            return str(cell)
         if isinstance(cell, Unreadable):
             refuse_unreadable(cell, self._place(row, column))
         if not isinstance(cell, str | float):
@@ -69,7 +89,8 @@ class ColumnReader:
         return found[1] if (found := _TEXT_FORMULA.fullmatch(text)) else text
 
     def _quantities(self, slot: Slot, column: int) -> list[Value]:
-        header, wanted = self._layout.headers[column], field_unit(slot.field)
+        header = self._layout.headers[column]
+        wanted = field_unit("start_cost" if str(slot) == "start_costs.cost" else slot.field)
         if (scale := conversion(header.unit, wanted)) is None:
             hint = ", or set the option `encoding`" if self._sheet.assumed_encoding else ""
             raise FileError(
@@ -93,7 +114,7 @@ class ColumnReader:
             values.append(int(value) if slot.kind is int and value.is_integer() else value)
         if header.unit == "%":
             self._warn_of_shares(column, numbers)
-        if wanted == "mw":
+        if wanted == "mw" and not self._layout.is_verbatim(self._sheet, self._layout.rows[-1]):
             self._warn_of_total(column, numbers)
         return values
 

@@ -52,7 +52,8 @@ def is_calendar(header: str) -> bool:
     return bool(_COUNTER.fullmatch(words)) or words in " ".join(_CALENDAR).split()
 
 
-def read_times(table: Table) -> Times:
+def read_times(table: Table, beside: int = 0) -> Times:
+    """`beside` counts the columns of values that were taken out of `table.columns`."""
     times = Times()
     samples = {column: parse_stamp(table.sample(column)) for column in table.columns}
     stamped = {column: stamp for column, stamp in samples.items() if stamp}
@@ -62,7 +63,8 @@ def read_times(table: Table) -> Times:
     if times.days is None:
         _take_calendar(times, table)
     if times.seconds is None:
-        _take_counter(times, table, [column for column in table.columns if column not in stamped])
+        unstamped = [column for column in table.columns if column not in stamped]
+        _take_counter(times, table, unstamped, beside)
     return times
 
 
@@ -134,9 +136,9 @@ def _take_calendar(times: Times, table: Table) -> None:
         times.columns += columns[::-1]
 
 
-def _take_counter(times: Times, table: Table, columns: list[int]) -> None:
+def _take_counter(times: Times, table: Table, columns: list[int], beside: int) -> None:
     named = [column for column in columns if _COUNTER.fullmatch(words_of(table.headers[column]))]
-    if not named and len(columns) > 1 and _counts_rows(table, columns[0]):
+    if not named and columns and len(columns) + beside > 1 and _counts_rows(table, columns[0]):
         named = columns[:1]
     # "Hour" or "Period" says more than "No." beside it.
     named.sort(key=lambda column: not re.search("hour|period", table.headers[column].lower()))

@@ -43,14 +43,18 @@ def named_column(table: Table, name: str) -> int:
     )
 
 
-def only_column(table: Table, time_columns: list[int]) -> int:
-    found = [
+def value_columns(table: Table, time_columns: list[int]) -> list[int]:
+    return [
         column
         for column in table.columns
         if column not in time_columns
         and not is_calendar(table.headers[column])
         and _holds_values(table, column)
     ]
+
+
+def only_column(table: Table, time_columns: list[int]) -> int:
+    found = value_columns(table, time_columns)
     if len(found) == 1:
         return found[0]
     where = f"row {table.sheet.row_numbers[table.header_row or 0]}"
@@ -69,8 +73,10 @@ def only_column(table: Table, time_columns: list[int]) -> int:
 
 def _holds_values(table: Table, column: int) -> bool:
     # A column of "N/A" may be the one that was meant.
+    if any(is_number(cell) for cell in table.cells(column) if cell != ""):
+        return True
     filled = [cell for cell in table.cells(column) if cell != ""]
-    return any(map(is_number, filled)) or (bool(filled) and all(map(is_missing, filled)))
+    return bool(filled) and all(map(is_missing, filled))
 
 
 def fill_gaps(
@@ -108,6 +114,11 @@ def fill_gaps(
     return filled, [Notice(code="interpolated_gaps", message=message)]
 
 
+def is_unit(text: str) -> bool:
+    unit = split_header(f"x ({text})").unit
+    return unit is not None and base_unit(unit.split("/")[0])[0] in {"mw", "mwh", *_NOT_POWER}
+
+
 def power_scale(
     table: Table, column: int, step: int | None, option: str | None
 ) -> tuple[int, float]:
@@ -137,8 +148,7 @@ def power_scale(
 
 def _refuse_unit_in_title(table: Table, option: str | None) -> None:
     for at, row in enumerate([] if option else table.sheet.rows[: table.body.start]):
-        found = _TITLE_UNIT.search(" ".join(map(cell_text, row)))
-        if found and at != table.header_row:
+        if at != table.header_row and (found := _TITLE_UNIT.search(" ".join(map(cell_text, row)))):
             raise FileError(
                 f"In row {table.sheet.row_numbers[at]}, the title speaks of {found[0]}, but the "
                 "column's header has no unit. Set the option `unit`."

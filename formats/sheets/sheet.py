@@ -25,6 +25,10 @@ class Unreadable(str):
     """A workbook's cell that has no value. The text says what it holds instead."""
 
 
+class Verbatim(str):
+    """Text that a system workbook marks as literal. It is kept to the letter, spaces and all."""
+
+
 @dataclass(frozen=True)
 class Sheet:
     # Rows that are neither empty nor comments, trimmed, and padded to one width.

@@ -73,5 +73,5 @@ def test_files_that_do_not_fit_the_input_are_refused(given, files, advice):
 
 
 def test_only_lists_and_series_are_offered_for_files():
-    assert fillable_paths(ENGINES["bilateral"].input_model) == ["firms", "retailers"]
+    assert set(fillable_paths(ENGINES["bilateral"].input_model)) == {"firms", "retailers"}
     assert "system/loads" in fillable_paths(ENGINES["nodal"].input_model)

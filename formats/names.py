@@ -1,0 +1,32 @@
+"""Finds the item of a list that a cell names."""
+
+from collections.abc import Iterable
+from typing import Any
+
+
+def names_of(items: Any) -> list[str | None]:
+    """The name of each item of a list that is not yet validated, and so may be anything."""
+    listed = items if isinstance(items, list) else []
+    names = (item.get("name") if isinstance(item, dict) else None for item in listed)
+    return [str(name) if isinstance(name, str | int) else None for name in names]
+
+
+class NameIndex:
+    """By the exact name, or else regardless of case and spacing if just one item fits."""
+
+    def __init__(self, names: Iterable[str | None]) -> None:
+        self.exact: dict[str, int] = {}
+        self._loose: dict[str, int | None] = {}
+        for index, name in enumerate(names):
+            if name is not None and self.exact.setdefault(name, index) == index:
+                key = _loosely(name)
+                self._loose[key] = None if key in self._loose else index
+
+    def find(self, text: str) -> int | None:
+        if text in self.exact or not text:
+            return self.exact.get(text)
+        return self._loose.get(_loosely(text))
+
+
+def _loosely(name: str) -> str:
+    return " ".join(name.casefold().split())

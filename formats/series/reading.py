@@ -1,0 +1,158 @@
+"""Columns of a table as series over the same periods. Every series file is read through here."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from engines.base.fields import Location
+from engines.base.results import Notice
+from formats.files import FileError, FileOptions, Reading
+from formats.numbers import NumberReader, shifted
+from formats.series.clock import Clock, named_zone
+from formats.series.columns import Times
+from formats.series.grid import Flags, Grid, Integers, Place
+from formats.series.stamps import HOUR
+from formats.series.table import Table
+from formats.series.timing import find_grid
+from formats.series.values import Floats, fill_gaps, plain_scale, power_scale
+from formats.sheets import Percentage
+from formats.sheets.sheet import column_letters, listed, quoted
+
+_MOST_GAP_WARNINGS = 5
+
+
+def read_columns(
+    table: Table,
+    times: Times,
+    columns: Mapping[str, int],
+    options: FileOptions,
+    *,
+    in_mw: bool,
+    units: Mapping[int, str] | None = None,
+) -> Reading:
+    """The values under each key of `columns`, oldest first. A location begins with the key.
+
+    `units` stand in for the headers where a header's other words must not pass for a unit.
+    """
+    reader = NumberReader(table.sheet, table.body, table.header_row, options.decimal, times.columns)
+    numbers, shares = _numbers(reader, list(columns.values()))
+    grid = _grid(table, times, np.isnan(numbers).all(axis=0), options)
+    stated = replace(table, headers=[(units or {}).get(*pair) for pair in enumerate(table.headers)])
+    series, gaps = {}, []
+    for at, (key, column) in enumerate(columns.items()):
+        place = partial(table.place, column=column)
+        if in_mw:
+            power, factor = power_scale(stated, column, grid.step_seconds, options.unit)
+            _refuse_percentages(shares[at], place)
+        else:
+            power, factor = plain_scale(stated, column, options.unit), 1.0
+        scaled = _scaled(numbers[at], shares[at], power, factor, place)
+        values, filled = fill_gaps(scaled, grid, place, options)
+        series[key] = values.tolist()
+        gaps += filled
+    left_out = _left_out(table, {*columns.values(), *times.columns})
+    labels = {key: _label(table, column) for key, column in columns.items()}
+    return Reading(
+        series,
+        [*table.sheet.warnings, *left_out, *_first_few(gaps)],
+        _timeline(grid, options),
+        partial(_locate, _row_numbers(table, grid), labels),
+    )
+
+
+def _first_few(gaps: list[Notice]) -> list[Notice]:
+    more = len(gaps) - _MOST_GAP_WARNINGS
+    message = f"Periods were interpolated in {more:,} more column(s)."
+    rest = [Notice(code="interpolated_gaps", message=message)] if more > 0 else []
+    return [*gaps[:_MOST_GAP_WARNINGS], *rest]
+
+
+def _grid(table: Table, times: Times, blank: Flags, options: FileOptions) -> Grid:
+    if not times.columns:
+        return _by_position(table)
+    zone = named_zone(" ".join(table.headers[column] for column in times.columns[:2]))
+    place = partial(table.place, column=times.columns[0])
+    return find_grid(times, Clock(place, blank, times.utc_offsets, zone, options.timezone), options)
+
+
+def _by_position(table: Table) -> Grid:
+    """In a file of one column, an empty row among the values is a missing value."""
+    rows = np.arange(len(table))
+    lines = np.array(table.sheet.row_numbers[table.body.start : table.body.stop])
+    double_spaced = len(rows) > 2 and (np.diff(lines) == 2).all()
+    return Grid(rows, rows if len(table.columns) > 1 or double_spaced else lines - lines[0])
+
+
+def _numbers(reader: NumberReader, columns: list[int]) -> tuple[Floats, Flags]:
+    """A row for each column, with NaN where a value is missing, and which were in per cent."""
+    if (plain := reader.plain_columns(columns)) is not None:
+        return plain, np.zeros(plain.shape, np.bool_)
+    read = [reader.column(column) for column in columns]
+    shares = [[isinstance(number, Percentage) for number in numbers] for numbers in read]
+    return np.array(read, np.float64), np.array(shares)
+
+
+def _refuse_percentages(shares: Flags, place: Place) -> None:
+    if shares.any():
+        row = int(shares.argmax())
+        raise FileError(f"In {place(row)}, this is a percentage, where a power in MW is needed.")
+
+
+def _scaled(values: Floats, shares: Flags, power: int, factor: float, place: Place) -> Floats:
+    if power:
+        distinct, places = np.unique(values, return_inverse=True)
+        converted = np.array([shifted(number, power) for number in distinct.tolist()])
+        values = np.where(shares, values, converted[places])
+    # Far beyond any market, and far short of an overflow in what follows.
+    vast = np.abs(values) > 1e100
+    if vast.any():
+        raise FileError(f"In {place(int(vast.argmax()))}, this number is too large to be a value.")
+    return values * factor
+
+
+def _left_out(table: Table, used: set[int]) -> list[Notice]:
+    notices = []
+    ignored = [
+        table.label(column)
+        for column in table.columns
+        if column not in used and any(cell != "" for cell in table.cells(column))
+    ]
+    if ignored:
+        message = f"These columns were ignored: {listed(ignored)}."
+        notices.append(Notice(code="columns_ignored", message=message))
+    if footer := table.sheet.rows[table.body.stop :]:
+        message = (
+            f"From row {table.sheet.row_numbers[table.body.stop]}, rows were ignored as a footer: "
+            f"{listed([cell for row in footer for cell in row if cell != ''])}."
+        )
+        notices.append(Notice(code="rows_ignored", message=message))
+    return notices
+
+
+def _timeline(grid: Grid, options: FileOptions) -> dict[str, Any]:
+    told = {
+        "period_hours": grid.step_seconds and grid.step_seconds / HOUR,
+        "start": grid.start and grid.start.isoformat(),
+        "timezone": grid.timezone if grid.start else options.timezone,
+    }
+    return {name: value for name, value in told.items() if value}
+
+
+def _row_numbers(table: Table, grid: Grid) -> Integers:
+    """The row of each period; for an interpolated one, the row after the gap."""
+    rows = grid.rows[np.searchsorted(grid.periods, np.arange(grid.periods[-1] + 1))]
+    return np.array(table.sheet.row_numbers)[table.body.start + rows]
+
+
+def _label(table: Table, column: int) -> str:
+    return quoted(table.headers[column]) if table.headers[column] else column_letters(column)
+
+
+def _locate(row_numbers: Integers, labels: Mapping[str, str], location: Location) -> str:
+    label, index = labels[str(location[0])], location[1] if location[1:] else None
+    if isinstance(index, int) and 0 <= index < len(row_numbers):
+        return f"row {row_numbers[index]}, column {label}"
+    return f"column {label}"
