@@ -88,14 +88,11 @@ def tight_market(seed: int) -> Input:
     """Three full plants and two markets that pay alike, so a plant is often about to export."""
     rng = np.random.default_rng(seed)
     given = random_market(seed, 3, 2)
-    for plant, bus, cost in zip(given["plants"], ("B1", "B0", "B0"), (60, 25, 10), strict=True):
+    kinds = ("B1", 60, 0), ("B0", 25, -0.2), ("B0", 10, -1)
+    for plant, (bus, cost, cv) in zip(given["plants"], kinds, strict=True):
         max_mw = int(rng.choice([50, 100, 100]))
-        plant |= {
-            "bus": bus,
-            "cost": cost + int(rng.integers(-5, 6)),
-            "min_mw": 0,
-            "max_mw": max_mw,
-        }
+        plant |= {"bus": bus, "cost": cost + int(rng.integers(-5, 6)), "cv": cv}
+        plant |= {"min_mw": 0, "max_mw": max_mw}
     for retailer in (each for market in given["markets"] for each in market["retailers"]):
         retailer["retail_price"] = int(rng.integers(130, 141))
     tie = {"name": "Tie", "from_bus": "B0", "to_bus": "B1", "reactance": 0.1}

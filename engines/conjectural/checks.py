@@ -93,10 +93,10 @@ def _last_mw(
     """`cost` is each resource's marginal cost at its output. A null must be due, and no other."""
     mw = np.array([r.output_mw for firm in results for r in firm.resources])
     rounding = ROUNDING * np.array([firm.output_mw for firm in results])[owner]
-    chosen, running = np.full((2, len(results)), np.nan)
+    chosen, running = np.full(len(results), np.nan), np.full(len(results), np.nan)
     for dearest, counts in ((chosen, mw > min_mw + rounding), (running, mw > rounding)):
         np.fmax.at(dearest, owner[counts], cost[counts])
-    last_cost = np.where(np.isnan(chosen), running, chosen)
+    last_cost: Floats = np.where(np.isnan(chosen), running, chosen)
     due = np.array([last_cost, (price - last_cost) / (price if price > 0 else np.nan)])
     found = np.array([(f.last_mw_cost, f.last_mw_lerner_index) for f in results], float).T
     return [
