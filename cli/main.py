@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from cli import catalog, keys, operate, run, upkeep
+from cli import catalog, convert, keys, operate, run, upkeep
 
 app = typer.Typer(
     help="Runs electricity-market studies.",
@@ -42,7 +42,7 @@ def demo() -> None:
     run_demo()
 
 
-for command in (run.run, catalog.engines, catalog.example):
+for command in (run.run, convert.convert, catalog.engines, catalog.example):
     app.command()(command)
 for command in (operate.serve, operate.worker, operate.scheduler, operate.migrate, operate.warm):
     app.command(rich_help_panel="Operation")(command)

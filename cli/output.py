@@ -1,12 +1,10 @@
 """`--out`: a result saved in the form that the path's ending asks for."""
 
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
 from cli.exits import ExitCode, stop
+from cli.files import require_folder, whole_or_not_at_all
 from cli.solving import Solved
 from engines.base.fields import suggest
 from engines.base.tables import Table
@@ -24,9 +22,7 @@ def require_writable(path: Path) -> None:
             f"--out takes a folder, or a file that ends in {', '.join(_ENDINGS)}",
             ExitCode.BAD_INPUT,
         )
-    folder = path if path.is_dir() else path.parent
-    if not (folder.is_dir() and os.access(folder, os.W_OK)):
-        stop(f"Cannot write in the folder {folder}", ExitCode.BAD_INPUT)
+    require_folder(path if path.is_dir() else path.parent)
 
 
 def save(solved: Solved, path: Path, table_name: str | None) -> None:
@@ -34,10 +30,10 @@ def save(solved: Solved, path: Path, table_name: str | None) -> None:
         if _is_folder(path):
             path.mkdir(exist_ok=True)
             for name, table in solved.outcome.tables().items():
-                with _whole_or_not_at_all(path / f"{name}.csv") as file:
+                with whole_or_not_at_all(path / f"{name}.csv") as file:
                     file.writelines(csv_chunks(table))
             return
-        with _whole_or_not_at_all(path) as file:
+        with whole_or_not_at_all(path) as file:
             _write(solved, path.suffix.lower(), table_name, file)
     except OSError as error:
         stop(f"Cannot write {path}: {error.strerror}", ExitCode.FAILED)
@@ -64,15 +60,3 @@ def _chosen(tables: dict[str, Table], name: str | None) -> Table:
     if name not in tables:
         stop(f"No such table. {suggest(name, tables, 'tables')}", ExitCode.BAD_INPUT)
     return tables[name]
-
-
-@contextmanager
-def _whole_or_not_at_all(path: Path) -> Iterator[BinaryIO]:
-    """Whoever picks up last night's file never finds half of tonight's."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        with draft.open("wb") as file:
-            yield file
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

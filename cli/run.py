@@ -1,13 +1,13 @@
 """`gridclear run`: one study from files, solved here or on a server."""
 
-import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from cli.catalog import engine_named
 from cli.exits import ExitCode, explaining_setup_faults, stop
+from cli.files import FileFlags, OptionFlags, files_and_options, read_file
 
 if TYPE_CHECKING:
     from workers.forms import RunForm
@@ -21,19 +21,8 @@ def run(
             metavar="[INPUT.json]", help="An input or a whole request; - for standard input."
         ),
     ] = None,
-    files: Annotated[
-        list[str] | None,
-        typer.Option("--file", metavar="FIELD=PATH", help="Fill a field from a file."),
-    ] = None,
-    options: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--option",
-            metavar="[FIELD.]NAME=VALUE",
-            help="Settle how a file is read, such as demand_mw.timezone=Europe/Berlin. "
-            "Without a field, it holds for every file.",
-        ),
-    ] = None,
+    files: FileFlags = None,
+    options: OptionFlags = None,
     server: Annotated[
         str | None,
         typer.Option(metavar="URL", help="Run it on this service, with GRIDCLEAR_API_KEY if set."),
@@ -86,38 +75,11 @@ def _form(engine: str, input_file: Path | None, files: list[str], options: list[
     from engines.base.documents import parse_json
     from workers.forms import RunForm
 
-    document = parse_json(_read(input_file)) if input_file else {}
+    document = parse_json(read_file(input_file)) if input_file else {}
     if not (isinstance(document, dict) and "input" in document):
         document = {"input": document}
     if document.setdefault("engine", engine) != engine:
         stop(
             f"{input_file} is a request for {document['engine']}, not {engine}", ExitCode.BAD_INPUT
         )
-    contents = {
-        field: _read(Path(path)) for field, path in _pairs(files, "--file FIELD=PATH").items()
-    }
-    by_file: dict[str, dict[str, Any]] = {}
-    # Those for every file come first, so that one for a single file overrides them.
-    stated = _pairs(options, "--option [FIELD.]NAME=VALUE")
-    for key in sorted(stated, key=lambda key: "." in key):
-        field, _, name = key.rpartition(".")
-        for each in [field] if field else contents:
-            by_file.setdefault(each, {})[name] = stated[key]
-    return RunForm(document, contents, by_file)
-
-
-def _pairs(arguments: list[str], usage: str) -> dict[str, str]:
-    pairs: dict[str, str] = {}
-    for argument in arguments:
-        key, _, value = argument.partition("=")
-        if not (key and value) or key in pairs:
-            stop(f"Write {usage}, once for each, not {argument!r}", ExitCode.BAD_INPUT)
-        pairs[key] = value
-    return pairs
-
-
-def _read(path: Path) -> bytes:
-    try:
-        return sys.stdin.buffer.read() if str(path) == "-" else path.expanduser().read_bytes()
-    except OSError as error:
-        stop(f"Cannot read {path}: {error.strerror}", ExitCode.BAD_INPUT)
+    return RunForm(document, *files_and_options(files, options))

@@ -19,7 +19,9 @@ from formats.records import read_records
 from formats.records.spare import read_sparing_table
 from formats.series import read_named_series, read_series
 from formats.sheets import read_sheet
+from formats.sheets.workbook import is_zip
 from formats.system_files import looks_like_system_text, read_system_text
+from formats.system_workbook import looks_like_system_workbook, read_system_workbook
 from formats.targets import Target, find_target, steps_of
 from formats.updates import Update, merge, spread
 
@@ -104,12 +106,14 @@ def refusal(error: FileError, pointer: str) -> InvalidInputError:
 
 
 def is_system(upload: Upload) -> bool:
+    if is_zip(upload.content):
+        return looks_like_system_workbook(upload)
     return looks_like_system_text(upload.content)
 
 
 def read_system(upload: Upload) -> Reading:
     """A whole system, from any kind of file that holds one."""
-    return read_system_text(upload)
+    return read_system_workbook(upload) if is_zip(upload.content) else read_system_text(upload)
 
 
 def read(upload: Upload, target: Target, to_come: Collection[str] = ()) -> Reading:

@@ -55,14 +55,14 @@ def spread(items: list[Any], field: str, series: Reading) -> Update:
     )
 
 
-def merge(items: Any, table: Reading) -> Update:
+def merge(items: Any, table: Reading, *, displacing: bool = True) -> Update:
     """Each row updates the item of its name. A nested list is replaced whole."""
     rows = _rows_by_item(NameIndex(names_of(items)), table)
     updated = list(items)
     replaced: dict[str, list[Any]] = {}
     for index, row in rows.items():
         changes = {field: value for field, value in table.value[row].items() if field != "name"}
-        kept = _without_displaced(items[index], changes)
+        kept = _without_displaced(items[index], changes) if displacing else items[index]
         updated[index] = _overlaid(kept, changes)
         for field, old in items[index].items():
             if field not in kept and old:

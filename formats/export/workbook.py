@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import datetime, timedelta
 from itertools import chain, count, islice
 from tempfile import TemporaryDirectory
@@ -15,8 +16,8 @@ from engines.base.tables import Cell, Column, Table
 from formats.export.layout import Field, fields_of, number_format
 
 # Excel's limits. Its rows include the header, and it counts text in UTF-16 units.
-_MOST_ROWS = 1_048_575
-_MOST_COLUMNS = 16_384
+MOST_ROWS = 1_048_575
+MOST_COLUMNS = 16_384
 _MOST_TEXT = 32_767
 _MOST_SHEET_NAME = 31
 _FIRST_DATE = datetime(1900, 3, 1)  # noqa: DTZ001
@@ -28,11 +29,18 @@ _NOT_IN_SHEET_NAMES = re.compile(r"[][:*?/\\'\x00-\x1f\ud800-\U0010ffff]")
 
 def write_workbook(tables: Iterable[Table], file: BinaryIO, about: Mapping[str, Cell]) -> None:
     """An About sheet, then a sheet for each table, or more if it outgrows one."""
+    with spooled_workbook(file) as book:
+        _Writer(book).write(tables, about)
+
+
+@contextmanager
+def spooled_workbook(file: BinaryIO) -> Iterator[Any]:
+    """A workbook whose rows must be written in order. It is saved if the block succeeds."""
     # The folder takes the spooled rows with it, even if a table fails half-way.
     with TemporaryDirectory(prefix="gridclear-") as folder:
         book = Workbook(file, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
         try:
-            _Writer(book).write(tables, about)
+            yield book
             book.close()
         finally:
             for sheet in book.worksheets():
@@ -79,12 +87,12 @@ class _Writer:
 
     def _table(self, table: Table) -> None:
         fields = fields_of(table.columns, list(islice(table.rows(), _SAMPLE_ROWS)))
-        for left in range(0, len(fields) or 1, _MOST_COLUMNS):
+        for left in range(0, len(fields) or 1, MOST_COLUMNS):
             rows = iter(table.rows())
             ahead = list(islice(rows, 1))
             while True:
-                page = islice(chain(ahead, rows), _MOST_ROWS)
-                self._sheet(table, fields[left : left + _MOST_COLUMNS], page)
+                page = islice(chain(ahead, rows), MOST_ROWS)
+                self._sheet(table, fields[left : left + MOST_COLUMNS], page)
                 if not (ahead := list(islice(rows, 1))):
                     break
 

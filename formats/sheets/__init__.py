@@ -3,7 +3,7 @@
 from formats.files import FileError, Upload
 from formats.sheets.delimited import read_delimited
 from formats.sheets.sheet import Cell, Percentage, Sheet, Unreadable, cell_text
-from formats.sheets.workbook import read_workbook
+from formats.sheets.workbook import is_zip, read_workbook
 
 __all__ = ["Cell", "Percentage", "Sheet", "Unreadable", "cell_text", "read_sheet"]
 
@@ -21,7 +21,7 @@ def read_sheet(upload: Upload) -> Sheet:
     for signature, kind in _OTHER_KINDS.items():
         if upload.content.startswith(signature):
             raise FileError(f"The file is {kind}: save the table as CSV or as a plain xlsx")
-    read = read_workbook if upload.content.startswith(b"PK\x03\x04") else read_delimited
+    read = read_workbook if is_zip(upload.content) else read_delimited
     sheet = read(upload)
     if not sheet.rows:
         raise FileError("The file holds no rows: send a header row with the values under it")

@@ -9,6 +9,7 @@ from formats.files import FileError, FileTooLargeError, Upload
 
 Attributes = dict[str, str]
 
+TRUE = ("1", "true")
 _CHUNK_BYTES = 2**22
 # Others unpack a whole block at once, however little is asked for.
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)

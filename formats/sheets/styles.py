@@ -5,7 +5,7 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 from functools import partial
 
-from formats.sheets.archive import Archive
+from formats.sheets.archive import TRUE, Archive
 from formats.sheets.sheet import Cell, Percentage
 
 Style = Callable[[float], Cell]
@@ -32,6 +32,14 @@ def read_styles(archive: Archive, path: str, from_1904: bool) -> dict[str, Style
         elif (section, tag) == ("cellXfs", "xf"):
             styles.append(_style(codes.get(attributes.get("numFmtId", ""), ""), epoch))
     return {str(index): style for index, style in enumerate(styles) if style}
+
+
+def literal_styles(archive: Archive, path: str) -> set[str]:
+    """Those of text that was typed after an apostrophe, to be taken just as it stands."""
+    elements = archive.elements(path, "cellXfs", "xf")
+    tags = [tag for tag, _ in elements]
+    styles = elements[tags.index("cellXfs") + 1 :] if "cellXfs" in tags else []
+    return {str(at) for at, (_, style) in enumerate(styles) if style.get("quotePrefix") in TRUE}
 
 
 def _style(code: str, epoch: datetime) -> Style | None:

@@ -92,14 +92,14 @@ def test_the_repeated_hour_is_told_apart():
 
 @pytest.mark.parametrize(("rows", "sheets"), [(0, 1), (3, 1), (6, 2), (7, 3)])
 def test_a_long_table_continues(monkeypatch, rows, sheets):
-    monkeypatch.setattr(workbook, "_MOST_ROWS", 3)
+    monkeypatch.setattr(workbook, "MOST_ROWS", 3)
     pages = read_book(table("a", [[row] for row in range(rows)])).worksheets[1:]
     assert [page.title for page in pages] == ["t", "t (2)", "t (3)"][:sheets]
     assert [row for page in pages for (row,) in list(page.values)[1:]] == list(range(rows))
 
 
 def test_a_wide_table_continues(monkeypatch):
-    monkeypatch.setattr(workbook, "_MOST_COLUMNS", 2)
+    monkeypatch.setattr(workbook, "MOST_COLUMNS", 2)
     pages = read_book(table("abc", [[1, 2, 3]])).worksheets[1:]
     assert [list(page.values) for page in pages] == [[("a", "b"), (1, 2)], [("c",), (3,)]]
 
