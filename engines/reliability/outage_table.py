@@ -42,18 +42,24 @@ class OutageTable:
         """P(available < level), with no allowance for rounding."""
         return np.asarray(self._cumulative[np.searchsorted(self.available_mw, level_mw)])
 
-    def loss_probability(self, demand_mw: ArrayLike) -> Floats:
-        """P(available < demand). A shortfall under 1e-9 of the demand is not a loss."""
-        return self.probability_under(np.asarray(demand_mw, float) * (1 - ROUNDING))
+    @cached_property
+    def _area_mw(self) -> Floats:
+        """Under the distribution function: no term is negative, so nothing cancels."""
+        return np.append(0.0, np.cumsum(self._cumulative[1:-1] * np.diff(self.available_mw)))
 
-    def expected_shortfall_mw(self, demand_mw: ArrayLike) -> Floats:
-        """E[max(0, demand − available)], over the states that are a loss."""
+    def loss_probability(self, demand_mw: ArrayLike, beside_mw: Floats | float = 0.0) -> Floats:
+        """P(available + beside < demand). A shortfall under 1e-9 of the demand is not a loss."""
+        return self.probability_under(np.asarray(demand_mw, float) * (1 - ROUNDING) - beside_mw)
+
+    def expected_shortfall_mw(
+        self, demand_mw: ArrayLike, beside_mw: Floats | float = 0.0
+    ) -> Floats:
+        """E[max(0, demand − beside − available)], over the states that are a loss."""
         demand = np.asarray(demand_mw, float)
-        short = np.searchsorted(self.available_mw, demand * (1 - ROUNDING))
-        # The area under the distribution function: no term is negative, so nothing cancels.
-        area = np.append(0.0, np.cumsum(self._cumulative[1:-1] * np.diff(self.available_mw)))
+        short = np.searchsorted(self.available_mw, demand * (1 - ROUNDING) - beside_mw)
         last = np.maximum(short - 1, 0)
-        return np.asarray(area[last] + self._cumulative[short] * (demand - self.available_mw[last]))
+        over_mw = demand - beside_mw - self.available_mw[last]
+        return np.asarray(self._area_mw[last] + self._cumulative[short] * over_mw)
 
     @property
     def warnings(self) -> list[Notice]:

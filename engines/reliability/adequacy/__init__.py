@@ -3,13 +3,15 @@
 from engines.base.engine import Engine
 from engines.reliability.adequacy.charts import charts
 from engines.reliability.adequacy.checks import check
+from engines.reliability.adequacy.from_system import AdequacySystemInput
 from engines.reliability.adequacy.results import AdequacyResult
 from engines.reliability.adequacy.schema import AdequacyInput
 from engines.reliability.adequacy.sizing import estimate
 from engines.reliability.adequacy.study import STAGES
 from engines.reliability.adequacy.tables import headline, tables
+from engines.system.engine import taking_systems
 
-ENGINE = Engine(
+_OWN = Engine(
     name="adequacy",
     version=2,
     summary="How often, and by how much, a fleet and its network fall short of demand",
@@ -23,3 +25,4 @@ ENGINE = Engine(
     headline=headline,
     charts=charts,
 )
+ENGINE = taking_systems(AdequacySystemInput, _OWN)

@@ -5,6 +5,7 @@ import numpy as np
 from engines.base.charts import Axis, BarChart, Chart, Curve, CurveChart, Mark
 from engines.base.results import Estimate
 from engines.network.charts import estimate_bars, held, period_edges, titled
+from engines.reliability.adequacy.model import Problem
 from engines.reliability.adequacy.results import AdequacyResult
 from engines.reliability.adequacy.schema import AdequacyInput
 from engines.reliability.adequacy.tables import period_errors
@@ -14,6 +15,7 @@ _LEAST_PERCENT = 1e-4
 
 
 def charts(given: AdequacyInput, result: AdequacyResult) -> list[Chart]:
+    given = Problem.of(given)
     return [_through_time(given, result), _against_demand(given, result), *_by_bus(result)]
 
 
@@ -34,9 +36,12 @@ def _through_time(given: AdequacyInput, result: AdequacyResult) -> Chart:
     )
 
 
-def _against_demand(given: AdequacyInput, result: AdequacyResult) -> Chart:
+def _against_demand(given: Problem, result: AdequacyResult) -> Chart:
     rows = [r for r in result.outage_table[::-1] if 100 * r.cumulative_probability > _LEAST_PERCENT]
-    levels_mw, periods = np.unique(given.demand_mw, return_counts=True)
+    in_service = np.array([1 - unit.forced_outage_rate for unit in given.uncertain])
+    lacking_mw = (in_service[:, None] * given.derated_mw()).sum(axis=0)
+    net_mw = np.array(given.demand_mw) - given.firm_mw + lacking_mw
+    levels_mw, periods = np.unique(net_mw, return_counts=True)
     peak_mw = float(levels_mw[-1])
     least_mw, most_mw = min(rows[0].highest_mw, levels_mw[0]), max(rows[-1].highest_mw, peak_mw)
     capacity = Curve(
@@ -47,7 +52,7 @@ def _against_demand(given: AdequacyInput, result: AdequacyResult) -> Chart:
     )
     at_least = 100 * periods[::-1].cumsum()[::-1] / periods.sum()
     demand = Curve(
-        "Demand is above this",
+        "Net demand is above this" if given.varying_mw else "Demand is above this",
         np.append(least_mw, levels_mw),
         np.append(at_least, _LEAST_PERCENT),
         "steps",
@@ -56,11 +61,18 @@ def _against_demand(given: AdequacyInput, result: AdequacyResult) -> Chart:
         "Load is lost where capacity falls under demand, so the more the curves overlap, the "
         "greater the risk. Both are cut off at one in a million."
     )
+    if given.firm:
+        caption += " Generators that vary and never fail are taken off demand."
+    if given.uncertain:
+        caption += (
+            " Those that vary and can fail count at their greatest, and what they lack of it on "
+            "average is added to demand."
+        )
     marks = []
     if result.sample:
         caption += " Capacity is the whole fleet's: the network adds a risk that is not shown."
-    elif (at_peak := 100 * max(result.loss_probability)) > _LEAST_PERCENT:
-        marks = [Mark("Risk at peak demand", peak_mw, at_peak)]
+    elif (at_peak := 100 * max(result.loss_probability)) > _LEAST_PERCENT and not given.uncertain:
+        marks = [Mark(f"Risk at peak {'net ' if given.firm else ''}demand", peak_mw, at_peak)]
     return CurveChart(
         "Available capacity against demand",
         Axis("Power", "MW"),

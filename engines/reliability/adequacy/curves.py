@@ -8,7 +8,7 @@ and is convex on either side of the demand under which they are set to neutral.
 
 from dataclasses import dataclass
 from itertools import count
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -21,6 +21,36 @@ from engines.reliability.adequacy.system import States, System
 _STRAIGHT = 1e-10
 # After so many rounds gaps are halved, which bounds the work whatever the tangents say.
 _GUIDED_ROUNDS = 12
+
+
+class Faced(NamedTuple):
+    """What some scenarios lose over all the periods."""
+
+    # Rows of the periods lost, the daily peaks lost and the MW shed in all, by scenario.
+    totals: Floats
+    # The scenarios that shed, and for each a level drawn in proportion to the energy shed there.
+    losing: Integers
+    level: Integers
+    # With x the loss at a level and w a weight: the rise in Σ w x, Σ w² x and Σ w² x² at each.
+    steps: Floats
+    neutral_scenarios: int
+    periods_drawn: bool = False
+
+
+def face_curves(
+    system: System, states: States, weights: Floats, levels: Levels, random: np.random.Generator
+) -> Faced:
+    """Where only the total demand varies."""
+    knots = trace(system, states, levels)
+    losses, edges = Losses.of(knots, levels), len(levels.mw) + 1
+    by_run = losses.within(levels.periods_under), losses.within(levels.peaks_under)
+    totals = [np.bincount(losses.scenario, x, len(weights)) for x in (*by_run, losses.summed_mw())]
+    plain, squared = (
+        np.bincount(losses.start, each, edges) - np.bincount(losses.stop, each, edges)
+        for each in (weights[losses.scenario], weights[losses.scenario] ** 2)
+    )
+    steps, neutral = np.array([plain, squared, squared], float), knots.scenario[knots.neutral]
+    return Faced(np.array(totals, float), *losses.draw_levels(random), steps, len(set(neutral)))
 
 
 @dataclass(frozen=True)
@@ -48,8 +78,9 @@ def trace(system: System, states: States, levels: Levels) -> Knots:
 
     everyone = np.arange(len(states.circuits))
     knots = solved(everyone, np.full_like(everyone, len(levels.mw) - 1))
-    # Without shifters, a dispatch that meets the peak can be scaled down to meet any less.
-    doubtful = everyone if system.grid.shift_radians.any() else np.flatnonzero(knots.shed_mw)
+    # Unless some flow is forced, a dispatch that meets the peak can be scaled down to any less.
+    forced = system.grid.shift_radians.any() or system.conditions.forces_flow
+    doubtful = everyone if forced else np.flatnonzero(knots.shed_mw)
     if len(levels.mw) == 1 or not len(doubtful):
         return knots
     knots = knots.joined(solved(doubtful, np.zeros_like(doubtful)))

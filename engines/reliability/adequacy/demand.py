@@ -7,26 +7,30 @@ import numpy as np
 
 from engines.base.fields import Floats
 from engines.network.grid import Integers
+from engines.reliability.adequacy.model import Problem
 from engines.reliability.adequacy.schema import AdequacyInput
+
+SAME_DEMAND = 1e-13
 
 _RUNGS = 5
 
 
-def needed_mw(given: AdequacyInput) -> Floats:
-    """A net demand under 0 needs no supply, and its surplus is spilled."""
-    return np.maximum(given.demand_mw, 0.0)
+def daily_peaks(given: AdequacyInput) -> Integers:
+    """Each day's first period of highest demand. Sums that differ by rounding alone tie."""
+    demand_mw, day = np.array(given.demand_mw), given.days(len(given.demand_mw))
+    peak_mw = np.full(day.max() + 1, -np.inf)
+    np.maximum.at(peak_mw, day, demand_mw)
+    highest = np.flatnonzero(demand_mw >= (peak_mw - SAME_DEMAND * np.abs(peak_mw))[day])
+    return highest[np.unique(day[highest], return_index=True)[1]]
 
 
 def daily_peaks_mw(given: AdequacyInput) -> Floats:
-    day = given.days(len(given.demand_mw))
-    peaks = np.zeros(day.max() + 1)
-    np.maximum.at(peaks, day, given.demand_mw)
-    return peaks
+    return np.maximum(given.demand_mw, 0.0)[daily_peaks(given)]
 
 
 @dataclass(frozen=True)
 class Levels:
-    """The distinct demands, ascending. Each running total covers the levels under an index."""
+    """The distinct periods, by ascending demand. Running totals cover the levels under an index."""
 
     mw: Floats
     of_period: Integers
@@ -36,16 +40,20 @@ class Levels:
 
     @classmethod
     def of(cls, given: AdequacyInput) -> Self:
-        mw, of_period, periods = np.unique(
-            needed_mw(given), return_inverse=True, return_counts=True
-        )
-        peaks = np.bincount(np.searchsorted(mw, daily_peaks_mw(given)), minlength=len(mw))
+        conditions = Problem.of(given).conditions
+        mw, of_period = conditions.demand_mw, conditions.of_period
+        periods = np.bincount(of_period)
+        peaks = np.bincount(of_period[daily_peaks(given)], minlength=len(mw))
         totals = [np.append(0, each.cumsum()) for each in (periods, peaks, periods * mw)]
         return cls(mw, of_period, *totals)
 
-    def ladder(self) -> list[tuple[float, int]]:
-        """A few demands from the peak to the lowest, each with how many periods reach it."""
-        periods = int(self.periods_under[-1])
-        ranks = np.geomspace(1, periods, _RUNGS).round()
-        rungs = np.unique(np.searchsorted(self.periods_under, periods - ranks, "right") - 1)
-        return [(float(self.mw[at]), periods - int(self.periods_under[at])) for at in rungs[::-1]]
+    @property
+    def ranks(self) -> Floats:
+        """A few counts of periods, from one to all of them."""
+        return np.unique(np.geomspace(1, self.periods_under[-1], _RUNGS).round())
+
+    def ladder(self) -> tuple[Integers, Integers]:
+        """A few levels from the peak to the lowest, and how many periods reach each."""
+        periods = self.periods_under[-1]
+        rungs = np.unique(np.searchsorted(self.periods_under, periods - self.ranks, "right") - 1)
+        return rungs[::-1], periods - self.periods_under[rungs[::-1]]

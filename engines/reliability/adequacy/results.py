@@ -38,6 +38,8 @@ class AdequacySample(ResultModel):
     """The worst miss of bus balance, a limit or the flow law in any dispatch, relative to load."""
     solver_disagreement: float | None = None
     """The worst gap in load shed, relative to load, in the few scenarios HiGHS solved again."""
+    periods_drawn: bool | None = None
+    """Whether part of some scenarios' loss was measured in periods drawn at random."""
 
 
 class AdequacyResult(EngineResult):
@@ -61,11 +63,14 @@ class AdequacyResult(EngineResult):
     expected_unserved_mw: list[float] | None = None
     """In each period. Only without a network."""
     buses: list[AdequacyBus] = Field(default=[])
-    """In the order in which the lines name them. Empty without a network."""
+    """In the order in which the network names them. Empty without one."""
     sample: AdequacySample | None = None
     """Only when the method is `sampled`."""
     outage_table: list[OutageRow]
-    """Of the whole fleet, whatever the network, from the most capacity to the least."""
+    """Of the fleet, whatever the network, from the most capacity to the least.
+
+    A generator whose capacity varies is left out if it never fails, and is else at its greatest.
+    """
     rounding_step_mw: float
     """The grid that the outage table was rounded to; 0 when it is exact."""
     error_bound_mw: float

@@ -21,7 +21,7 @@ from engines.network.lines import Line, buses_of, require_known_buses
 from engines.reliability.units import UnitGroup
 
 # Beyond this, a float no longer resolves the solver's tolerance.
-_MOST_NETWORK_MW = 1e7
+MOST_NETWORK_MW = 1e7
 
 
 class AdequacyUnits(UnitGroup):
@@ -31,7 +31,14 @@ class AdequacyUnits(UnitGroup):
     """Where they stand. Required when there are lines."""
 
 
-class AdequacyInput(TimelineInput, SeededInput):
+class AdequacySettings(TimelineInput, SeededInput):
+    """What an input holds beside its fleet, its demand and its network."""
+
+    scenarios: Annotated[int, *whole(1, 10_000_000)] = 10_000
+    """How many states of the units and circuits to draw. Each faces every period."""
+
+
+class AdequacyInput(AdequacySettings):
     """A fleet, its demand and, optionally, the network between them."""
 
     units: Annotated[list[AdequacyUnits], Field(min_length=1, max_length=5_000), UniqueNames]
@@ -44,8 +51,6 @@ class AdequacyInput(TimelineInput, SeededInput):
     """Weights by which demand is split among buses. Required when there are lines."""
     base_mva: Annotated[float, Field(strict=True, ge=0.001, le=1e5)] = 100.0
     """The base of the per-unit reactances. It matters only with phase shifters."""
-    scenarios: Annotated[int, *whole(1, 10_000_000)] = 10_000
-    """How many states of the units and circuits to draw. Each faces every period."""
 
     @property
     def is_random(self) -> bool:
@@ -73,8 +78,11 @@ class AdequacyInput(TimelineInput, SeededInput):
     def _network_faults(self) -> Iterator[tuple[Location, str]]:
         if not any((self.load_shares or {}).values()):
             yield ("load_shares",), "Give at least one bus a weight above 0, since there are lines"
+        yield from self._sampling_faults(self.demand_mw)
+
+    def _sampling_faults(self, demand_mw: list[float]) -> Iterator[tuple[Location, str]]:
         if self.scenarios == 1 and self.is_random:
             yield ("scenarios",), "Give at least 2: one random scenario has no standard error"
-        if (peak_mw := max(self.demand_mw)) > _MOST_NETWORK_MW:
-            advice = f"Give at most {_MOST_NETWORK_MW:,.0f} MW on a network: is this in kW or W?"
-            yield ("demand_mw", self.demand_mw.index(peak_mw)), advice
+        if (peak_mw := max(demand_mw)) > MOST_NETWORK_MW:
+            advice = f"Give at most {MOST_NETWORK_MW:,.0f} MW on a network: is this in kW or W?"
+            yield ("demand_mw", demand_mw.index(peak_mw)), advice

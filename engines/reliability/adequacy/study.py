@@ -12,6 +12,7 @@ from engines.base.stages import Message, Plan, Stages
 from engines.reliability.adequacy.aims import Aims
 from engines.reliability.adequacy.contingencies import contingencies
 from engines.reliability.adequacy.demand import Levels
+from engines.reliability.adequacy.model import Problem
 from engines.reliability.adequacy.report import report_exact, report_sampled
 from engines.reliability.adequacy.results import AdequacyResult
 from engines.reliability.adequacy.schema import AdequacyInput
@@ -44,7 +45,8 @@ class Findings(Message):
 
 
 def plan(given: AdequacyInput) -> Plan[Findings, Draws]:
-    if not given.lines:
+    given = Problem.of(given)
+    if not given.buses:
         return Plan(Findings(), [Draws()])
     if not (count := survey_size(given).parts):
         return _next_round(given, Findings())
@@ -53,7 +55,8 @@ def plan(given: AdequacyInput) -> Plan[Findings, Draws]:
 
 
 def compute(given: AdequacyInput, _so_far: Findings, part: Draws) -> Findings:
-    if not given.lines:
+    given = Problem.of(given)
+    if not given.buses:
         return Findings(exact=report_exact(given))
     if part.surveying:
         return _surveyed(given, part)
@@ -66,6 +69,7 @@ def combine(
 ) -> AdequacyResult | Plan[Findings, Draws]:
     if outcomes[0].exact:
         return outcomes[0].exact
+    given = Problem.of(given)
     if surveyed := [found.aims for found in outcomes if found.aims]:
         rates = np.vstack([each.rates for each in surveyed])
         worth = np.concatenate([each.worth for each in surveyed])
@@ -80,7 +84,8 @@ def combine(
 def _surveyed(given: AdequacyInput, part: Draws) -> Findings:
     system, size = System(given), survey_size(given)
     plant_buses = set(system.failing_bus.tolist())
-    cases, untried = contingencies(system.grid, system.unavailability, plant_buses, size.listed)
+    grid = system.network.joined
+    cases, untried = contingencies(grid, system.unavailability, plant_buses, size.listed)
     probes = [
         listed_probes(system, cases[part.first :: part.count]),
         random_probes(system, stream(given.seed, part.first, 0), -(-size.random // part.count)),

@@ -12,7 +12,13 @@ from engines.network.grid import Integers
 from engines.reliability.adequacy.aims import Aims
 from engines.reliability.adequacy.contingencies import Contingency
 from engines.reliability.adequacy.demand import Levels
+from engines.reliability.adequacy.floors import Planes, Visits
+from engines.reliability.adequacy.rows import chunks, distinct
+from engines.reliability.adequacy.stress import Stress
 from engines.reliability.adequacy.system import System
+
+# Where more than demand varies, each probe is tried at up to so many levels.
+SURVEYED_LEVELS = 24
 
 # No aim makes an outage certain, so its draws also try the states next to it.
 _HIGHEST_RATE = 0.9
@@ -20,18 +26,18 @@ _CIRCUITS_IN_A_RANDOM_PROBE = (0, 0, 0, 1, 1, 1, 2, 3)
 
 
 def survey(system: System, levels: Levels, probes: Integers) -> Aims:
-    """Probes are tried at the peak, and those that shed are tried at lower and lower demands."""
+    """Probes are tried at their hardest level, and while they shed, at easier and easier ones."""
     equipment = system.equipment
     rates, worth = [np.empty((0, len(equipment.rate)))], [np.empty(0)]
-    probes = _distinct(probes)
-    for demand_mw, periods in levels.ladder():
-        shed_mw, price = system.prices(probes, demand_mw)
+    probes, ladders, reaching = _ladders(system, levels, _distinct(probes))
+    for rung, periods in enumerate(reaching if len(probes) else ()):
+        shed_mw, price, _ = system.least(system.states(probes), ladders[:, rung])
         if not (sheds := shed_mw > 0).any():
             break
-        probes = probes[sheds]
-        found = _aimed_rates(
-            system, *_without_bystanders(system, probes, demand_mw, shed_mw[sheds], price[sheds])
-        )
+        probes, ladders = probes[sheds], ladders[sheds]
+        level = ladders[:, rung]
+        needed = _without_bystanders(system, probes, level, shed_mw[sheds], price[sheds])
+        found = _aimed_rates(system, level, *needed)
         # A loss that needs no outage is in every scenario already.
         found = found[(found > equipment.rate).any(axis=1)]
         rates.append(found)
@@ -63,12 +69,35 @@ def random_probes(system: System, random: np.random.Generator, count: int) -> In
 
 
 def _distinct(out: Integers) -> Integers:
-    rows = np.ascontiguousarray(out, np.int16)
-    return out[np.unique(rows.view(f"V{rows[0].nbytes}").ravel(), return_index=True)[1]]
+    return out[distinct(out.astype(np.int16))[0]]
+
+
+def _ladders(
+    system: System, levels: Levels, probes: Integers
+) -> tuple[Integers, Integers, Integers | Floats]:
+    """Probes, a row of levels for each from hard to easy, and how many periods are as hard.
+
+    Where more than demand varies, what is hard depends on how load is lost. So a probe appears
+    once for each way in which it sheds, and the prices of that dispatch rank the levels.
+    """
+    if system.conditions.only_demand_varies:
+        rungs, reaching = levels.ladder()
+        return probes, np.tile(rungs, (len(probes), 1)), reaching
+    stress, planes, periods = Stress(system, levels), Planes(system), np.diff(levels.periods_under)
+    hardest, ranks, kept, ladders = stress.hardest(SURVEYED_LEVELS), levels.ranks, [], []
+    for some in chunks(len(probes), max(len(periods), SURVEYED_LEVELS * len(system.grid.buses))):
+        states = system.states(probes[some])
+        tangents = Visits.of(system, states, *stress.trials(states, hardest)).tangents()
+        height_mw, plane = planes.heights_mw(states, tangents)
+        orders = np.argsort(-height_mw, axis=1)
+        rungs = [order[np.searchsorted(periods[order].cumsum(), ranks)] for order in orders]
+        kept.append(probes[some][tangents.state])
+        ladders.append(np.array(rungs, np.intp).reshape(-1, len(ranks))[plane])
+    return np.vstack(kept), np.vstack(ladders), ranks
 
 
 def _without_bystanders(
-    system: System, probes: Integers, demand_mw: float, shed_mw: Floats, price: Floats
+    system: System, probes: Integers, level: Integers, shed_mw: Floats, price: Floats
 ) -> tuple[Integers, Floats, Floats]:
     """Put back, one by one, the lines whose return would save no load."""
     out, units = probes.copy(), len(system.failing_units)
@@ -79,20 +108,22 @@ def _without_bystanders(
         untried[rows, line] = False
         mended = out[rows]
         mended[np.arange(len(rows)), line] = 0
-        mended_mw, mended_price = system.prices(mended, demand_mw)
+        mended_mw, mended_price, _ = system.least(system.states(mended), level[rows])
         idle = mended_mw >= shed_mw[rows] * (1 - 1e-6)
         rows = rows[idle]
         out[rows], shed_mw[rows], price[rows] = mended[idle], mended_mw[idle], mended_price[idle]
     return out, shed_mw, price
 
 
-def _aimed_rates(system: System, out: Integers, shed_mw: Floats, price: Floats) -> Floats:
+def _aimed_rates(
+    system: System, level: Integers, out: Integers, shed_mw: Floats, price: Floats
+) -> Floats:
     """Rates under which each probe's circuits, and enough of the units that matter, are out."""
     size, rate, units = system.equipment.count, system.equipment.rate, len(system.failing_units)
     rates = np.maximum(np.minimum(out / size, _HIGHEST_RATE), rate)
     rates[:, :units] = rate[:units]
     # What the loss of one unit adds to the load shed.
-    effect_mw = np.where(price > 1e-6, price, 0)[:, system.failing_bus] * system.failing_mw
+    effect_mw = np.where(price > 1e-6, price, 0)[:, system.failing_bus] * system.failing_mw(level)
     lost_mw = out[:, :units] * effect_mw
     rows = np.flatnonzero(lost_mw.any(axis=1))
     if len(rows):

@@ -1,0 +1,93 @@
+"""A system as a fleet: a unit for each generator, facing each load's own series at its bus."""
+
+from typing import Any
+
+import numpy as np
+
+from engines.base.fields import Floats, refuse
+from engines.base.results import Notice
+from engines.reliability.adequacy.model import Problem
+from engines.reliability.adequacy.notices import of_one_bus
+from engines.reliability.adequacy.schema import AdequacySettings
+from engines.system.costs import capacity_mw
+from engines.system.passed_over import THROUGH_TIME, named
+from engines.system.request import Conversion, Origins, SystemInput
+from engines.system.schema import System
+from engines.system.scope import Scope
+
+_ORIGINS = Origins(
+    lists={"units": "generators", "lines": "lines", "links": "links", "buses": "buses"},
+    fields={"capacity_mw": "max_mw"},
+    places={("demand_mw",): ("system", "loads")},
+)
+_MOST_PERIODS = 600_000
+_MOST_ITEM_PERIODS = 30_000_000
+
+
+class AdequacySystemInput(SystemInput, AdequacySettings):
+    """A system whose generators, circuits and links may fail."""
+
+    replaces = ("units", "demand_mw", "lines", "load_shares", "base_mva")
+
+    def convert(self) -> Conversion:
+        self.require_lists("generators", "loads")
+        scope = self.scope()
+        self._require_size(scope.system)
+        # Loads are added in the order of their names, so that the list's own changes no bit.
+        order = sorted(range(len(scope.system.loads)), key=lambda at: scope.system.loads[at].name)
+        document = self.settings(AdequacySettings) | _fleet(scope.system)
+        document["demand_mw"] = _total_mw(scope.demand_mw[order]).tolist()
+        if scope.system.has_network:
+            document |= _network(scope, order)
+        return Conversion(self.restated(Problem, document, _ORIGINS), self._warnings(scope.system))
+
+    def _require_size(self, system: System) -> None:
+        items = len(system.loads) + len(system.bus_names) + len(system.lines) + len(system.links)
+        if self.periods > (most := min(_MOST_PERIODS, _MOST_ITEM_PERIODS // items)):
+            location = ("span",) if self.span else next(self.series())[0]
+            refuse(location, f"Give at most {most:,} periods for this system, or a shorter `span`")
+
+    def _warnings(self, system: System) -> list[Notice]:
+        rated = named(
+            line for line in system.lines if line.emergency_mw not in (None, line.capacity_mw)
+        )
+        can_fail = any(line.availability < 1 for line in system.lines)
+        ratings = f"the emergency ratings of {rated}" if rated and can_fail else ""
+        merged = set() if system.has_network or self.ignore_network else self.system.named_buses
+        features = ("minimums", "consumption", *THROUGH_TIME)
+        return self.passed_over(features, ratings) + of_one_bus(merged)
+
+
+def _fleet(system: System) -> dict[str, Any]:
+    units, varying_mw = [], {}
+    for generator in system.generators:
+        mw, rate = np.asarray(capacity_mw(generator)), generator.forced_outage_rate
+        place = {"name": generator.name, "bus": generator.bus}
+        units.append(place | {"capacity_mw": float(mw.max()), "forced_outage_rate": rate})
+        if mw.min() < mw.max() and rate < 1:
+            varying_mw[generator.name] = mw
+    return {"units": units, "varying_mw": varying_mw}
+
+
+def _total_mw(demand_mw: Floats) -> Floats:
+    """Loads that cancel leave no residue, which would be lost whenever every unit is out."""
+    total_mw = demand_mw.sum(axis=0)
+    return np.where(np.abs(total_mw) > 1e-13 * np.abs(demand_mw).sum(axis=0), total_mw, 0.0)
+
+
+def _network(scope: Scope, order: list[int]) -> dict[str, Any]:
+    system = scope.system
+    column = {bus: at for at, bus in enumerate(sorted(system.bus_names))}
+    load_mw, injected_mw = np.zeros((2, len(column), scope.periods))
+    for at in order:
+        bus, demand_mw = column[str(system.loads[at].bus)], scope.demand_mw[at]
+        load_mw[bus] += np.maximum(demand_mw, 0)
+        injected_mw[bus] += np.maximum(-demand_mw, 0)
+    return {
+        "buses": system.bus_names,
+        "lines": system.lines,
+        "links": system.links,
+        "base_mva": system.base_mva,
+        "load_mw": load_mw.T,
+        "injected_mw": injected_mw.T,
+    }
