@@ -22,6 +22,7 @@ from api.routes import (
     runs,
     schedules,
     studies,
+    systems,
     webhooks,
 )
 from api.settings import ApiSettings
@@ -68,6 +69,7 @@ def create_app(running: AbstractContextManager[Service], settings: ApiSettings) 
         exports.router,
         studies.router,
         engines.router,
+        systems.router,
         datasets.router,
         schedules.router,
         webhooks.router,

@@ -81,7 +81,7 @@ def limit_mw(line: Line) -> float | None:
     return None if line.capacity_mw is None else line.capacity_mw * line.circuits
 
 
-def _loading(flow_mw: float, most_mw: float | None) -> float | None:
+def loading(flow_mw: float, most_mw: float | None) -> float | None:
     if most_mw is None:
         return None
     # A line that may carry nothing is always full.
@@ -90,7 +90,7 @@ def _loading(flow_mw: float, most_mw: float | None) -> float | None:
 
 def loading_charts(lines: Sequence[tuple[str, float, float | None]], caption: str) -> list[Chart]:
     """Each line is its name, flow and limit. Flows are in MW only if no line has a limit."""
-    shares = {name: _loading(flow_mw, most_mw) for name, flow_mw, most_mw in lines}
+    shares = {name: loading(flow_mw, most_mw) for name, flow_mw, most_mw in lines}
     percent = {name: 100 * share for name, share in shares.items() if share is not None}
     if not percent:
         flows_mw = {name: abs(flow_mw) for name, flow_mw, _ in lines}
@@ -125,11 +125,13 @@ def diagrams(
     prices: Mapping[str, float | None],
     flows: Sequence[tuple[Line, float]],
     caption: str,
+    more_links: Sequence[Link] = (),
 ) -> list[Chart]:
     """The network with a price at each bus. Nothing if there are no lines to draw."""
     links = [
-        Link(line.from_bus, line.to_bus, flow_mw, _loading(flow_mw, limit_mw(line)))
+        Link(line.from_bus, line.to_bus, flow_mw, loading(flow_mw, limit_mw(line)))
         for line, flow_mw in flows
     ]
+    links += more_links
     chart = NetworkChart(title, PRICE, list(prices), list(prices.values()), links, caption)
     return [chart] if links else []

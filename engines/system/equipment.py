@@ -68,6 +68,8 @@ class Link(InputModel):
     """The most flow. A negative one forces at least so much the other way."""
     reverse_capacity_mw: Varying | None = None
     """The most flow the other way; without it, `capacity_mw`. A negative one is a least flow."""
+    scheduled_mw: Varying | None = sparing(None)
+    """Its flow in a power flow. Wherever generators have costs, the flow is chosen."""
     forced_outage_rate: Share = sparing(0.0)
     """The probability that it is out, from 0 to 1."""
     mean_repair_hours: Positive | None = sparing(None)

@@ -28,7 +28,7 @@ ONE_BUS = "system"
 VARYING = {
     "loads": ("demand_mw",),
     "generators": ("min_mw", "max_mw", "scheduled_mw"),
-    "links": ("capacity_mw", "reverse_capacity_mw"),
+    "links": ("capacity_mw", "reverse_capacity_mw", "scheduled_mw"),
 }
 AT_A_BUS = ("generators", "loads", "storage")
 _A_LIST = Field(max_length=_MOST_ITEMS), UniqueNames

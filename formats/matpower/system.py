@@ -30,8 +30,6 @@ _WARNINGS = {
     "branch's rating does",
     "dc_lines_ignored": "DC lines whose rows end before PMAX carry nothing",
     "dc_losses_ignored": "DC lines are read as lossless links, and some have losses",
-    "dc_schedules_ignored": "DC lines are read as links between PMIN and PMAX, and are not held "
-    "at PF. To hold one there, set both limits to it",
     "extensions_ignored": "Added constraints, costs, interface limits, reserves and soft limits "
     "are not modelled",
 }
@@ -178,8 +176,8 @@ class Conversion:
             "capacity_mw": max_mw,
             "reverse_capacity_mw": 0.0 - min_mw,
         }
+        if not self._case.tables.get("gencost"):
+            link["scheduled_mw"] = row.at(4, "PF")
         self._draft.add("links", link, row.line)
         if any(row.numbers[_DC_LOSSES]):
             self._draft.note("dc_losses_ignored", row.line)
-        if row.at(4, "PF") and min_mw < max_mw and not self._case.tables.get("gencost"):
-            self._draft.note("dc_schedules_ignored", row.line)

@@ -93,6 +93,7 @@ def fill(client, database):
         "/v1/engines/{name}/examples": {"name": engine.name, "example": min(engine.examples)},
         "/v1/engines/{name}/studies": {"name": engine.name, "example": min(engine.studies)},
         "/v1/engines/{name}": {"name": engine.name},
+        "/v1/systems/{name}": {"name": "lakeland"},
     }
 
 

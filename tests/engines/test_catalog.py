@@ -30,8 +30,13 @@ def test_a_stored_result_gives_whole_tables_and_figures(name, example):
 @pytest.mark.parametrize("name", ENGINES)
 def test_an_engine_has_a_page_that_names_every_input_field(name):
     page = (Path(__file__).parents[2] / f"docs/models/{name}.md").read_text()
+    fields = dict(ENGINES[name].input_model.model_fields)
     linked = "".join(
         (Path(__file__).parents[2] / "docs/models" / link).read_text()
         for link in set(re.findall(r"\]\((\w+\.md)", page))
     )
-    assert [f for f in ENGINES[name].input_model.model_fields if f not in page + linked] == []
+    if system_model := ENGINES[name].system_model:
+        assert "](../systems.md" in page
+        fields |= system_model.model_fields
+        linked += (Path(__file__).parents[2] / "docs/systems.md").read_text()
+    assert [field for field in fields if field not in page + linked] == []

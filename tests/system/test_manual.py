@@ -12,6 +12,7 @@ import psutil
 import pytest
 
 from tests.support.deployment import Deployment
+from tests.support.examples import solved_example
 from tests.support.pages import ROOT, blocks, run_commands
 
 PAGES = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
@@ -73,6 +74,25 @@ def test_a_pages_commands(served, page, printed):
     output = run_commands(blocks(f"docs/{page}"), served, served.folder)
     assert printed in output
     assert "about:blank" not in output
+
+
+def test_one_uploaded_grid_answers_five_questions(served):
+    output = run_commands(blocks("docs/one-grid.md"), served, served.folder)
+    figures = dict(re.findall(r'^(\w+),(?:"[^"]*"|[^,]*),([^,]+),', output, re.MULTILINE))
+    asked = {
+        "nodal": "highest_price",
+        "pool": "pool_revenue",
+        "adequacy": "lole_hours",
+        "oligopoly": "price",
+        "contract_premium": "supply_premium_total",
+    }
+    for engine, figure in asked.items():
+        run = json.loads((served.folder / f"{engine}.json").read_text())
+        assert run["datasets"] == {"system": "grid@1"}
+        assert run["result"]["warnings"][0]["code"] == "passed_over"
+        assert float(figures[figure]) > 0
+    # The workbook holds the very system of the engines' examples.
+    assert float(figures["total_cost"]) == solved_example("nodal", "lakeland")[1].total_cost
 
 
 def test_every_link_leads_to_a_file_and_every_page_is_linked():

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engines.base.charts import Axis, Chart, Curve, CurveChart, Values
+from engines.base.charts import Axis, Chart, Curve, CurveChart, Link, Values
 from engines.base.fields import Floats
 from engines.network import charts as shared
 from engines.network.nodal.results import NodalResult
@@ -68,7 +68,14 @@ def _diagram(given: NodalInput, result: NodalResult, period: int) -> list[Chart]
     if given.periods > 1:
         title += f" in period {period + 1:,}"
         caption = "" if given.is_power_flow else "No period has prices further apart than this one."
-    return shared.diagrams(title, prices, flows, caption)
+    links = []
+    for link, chosen in zip(given.system.links, result.links, strict=True):
+        flow_mw = chosen.flow_mw[period] if chosen.flow_mw else 0.0
+        most_mw = link.capacity_mw if flow_mw >= 0 else link.reverse_mw
+        most_mw = most_mw[period] if isinstance(most_mw, list) else most_mw
+        loading = None if given.is_power_flow else shared.loading(flow_mw, most_mw)
+        links.append(Link(link.from_bus, link.to_bus, flow_mw, loading))
+    return shared.diagrams(title, prices, flows, caption, links)
 
 
 def _link_flows(given: NodalInput, result: NodalResult) -> list[Chart]:

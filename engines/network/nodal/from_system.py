@@ -1,10 +1,13 @@
 """A system as `nodal` dispatches it: the same input, with nothing left to interpret."""
 
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from engines.base.fields import refuse, refuse_all, suggest
 from engines.base.timeline import TimelineInput
+from engines.system.equipment import Link
 from engines.system.generators import SystemGenerator
 from engines.system.passed_over import THROUGH_TIME, Feature
 from engines.system.request import Conversion
@@ -36,12 +39,12 @@ def as_dispatched(given: "NodalInput") -> Conversion:
     islands = bool(sent.buses) and placed
     scope = given.scope(keep_islands=islands)
     _require_size(given, scope.system)
-    generators = scope.system.generators
+    held: dict[str, Any] = {"links": [_held_link(link) for link in scope.system.links]}
     if not given.is_power_flow:
-        generators = [g if g.has_cost else _held(g) for g in generators]
+        held = {"generators": [g if g.has_cost else _held(g) for g in scope.system.generators]}
     changes = {
         **given.settings(TimelineInput),
-        "system": changed(scope.system, {"generators": generators}),
+        "system": changed(scope.system, held),
         "load_scale": scope.load_scale,
         "span": None,
         "ignore_network": False,
@@ -56,6 +59,13 @@ def as_dispatched(given: "NodalInput") -> Conversion:
 
 def _held(generator: SystemGenerator) -> SystemGenerator:
     return changed(generator, dict.fromkeys(("min_mw", "max_mw"), generator.scheduled_mw))
+
+
+def _held_link(link: Link) -> Link:
+    if (flow_mw := link.scheduled_mw) is None:
+        return link
+    back_mw = np.negative(flow_mw).tolist()
+    return changed(link, {"capacity_mw": flow_mw, "reverse_capacity_mw": back_mw})
 
 
 def _require_known_contingencies(given: "NodalInput") -> None:

@@ -81,9 +81,11 @@ def test_a_case_with_no_costs_is_a_power_flow(ending):
     assert result.lines[0].flow_mw == pytest.approx([55])
 
 
-def test_a_power_flow_says_that_its_dc_lines_are_not_held():
-    reading = read(f"{NO_COSTS}mpc.dcline = [{DC_LINE}];")
-    assert [warning.code for warning in reading.warnings] == ["dc_schedules_ignored"]
+def test_a_power_flow_holds_its_dc_lines_at_their_flows():
+    system = read(f"{NO_COSTS}mpc.dcline = [{DC_LINE}];").value
+    result = solve(ENGINE, {"system": system})
+    assert result.links[0].flow_mw == [float(DC_LINE.split()[3])] != [0]
+    assert "links_not_scheduled" not in [warning.code for warning in result.warnings]
 
 
 def test_parts_are_located():
