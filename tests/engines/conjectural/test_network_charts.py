@@ -9,6 +9,10 @@ from tests.support.examples import EXAMPLES, solved_example
 from tests.support.nodal import line
 
 
+def label(bus):
+    return f"Bus {bus}" if bus.isdigit() else bus
+
+
 def charts_of(lines, plant_bus):
     engine = ENGINES["network_oligopoly"]
     markets = [{"bus": "B", "intercept": 100, "slope": 1}]
@@ -22,7 +26,7 @@ def test_prices_and_profits_are_those_of_the_result(name, example):
     given, result = solved_example(name, example)
     found = {chart.title: chart for chart in ENGINES[name].charts(given, result)}
     for title, expected in (
-        ("Prices by bus", {f"Bus {market.bus}": market.price for market in result.markets}),
+        ("Prices by bus", {label(market.bus): market.price for market in result.markets}),
         ("Profit by plant", {each.name: each.profit for each in result.plants}),
     ):
         chart = found[title]
