@@ -5,7 +5,7 @@ import os
 import subprocess
 import sys
 
-NAMES = ("contract", "scaling", "precision", "bilateral", "nodal", "pool", "service")
+NAMES = ("contract", "scaling", "precision", "bilateral", "nodal", "large_grids", "pool", "service")
 # These count intervals over many seeds, which takes minutes, and run only when named.
 COVERAGE = ("contract_coverage", "adequacy_coverage")
 

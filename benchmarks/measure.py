@@ -36,12 +36,14 @@ def require_same(what: str, ours: float, theirs: float, tolerance: float) -> Non
         raise AnswersDifferError(f"{what}: {ours} here and {theirs} there, not within {tolerance}")
 
 
-def median_seconds(*calls: Callable[[], object], repeats: int = 5) -> list[float]:
+def median_seconds(
+    *calls: Callable[[], object], repeats: int = 5, clock: Callable[[], float] = time.perf_counter
+) -> list[float]:
     """The calls take turns, so that a busy moment slows all of them alike."""
     seconds: list[list[float]] = [[] for _ in calls]
     for _ in range(repeats):
         for call, taken in zip(calls, seconds, strict=True):
-            started = time.perf_counter()
+            started = clock()
             call()
-            taken.append(time.perf_counter() - started)
+            taken.append(clock() - started)
     return [statistics.median(taken) for taken in seconds]

@@ -11,7 +11,7 @@ from tests.support.nodal import by_name, random_market
 
 
 def linked_market(seed, round_figures=False, periods=1, **more):
-    """One to three meshes, with links, emergency ratings, and under `n-1` often a list of losses."""
+    """One to three meshes with links and emergency ratings; under `n-1`, often listed losses."""
     draw = np.random.default_rng([seed, 1])
     system = {"buses": [], "lines": [], "generators": [], "loads": [], "links": []}
 

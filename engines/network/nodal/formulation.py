@@ -27,7 +27,8 @@ Periods = int | Integers
 
 def island_name(buses: list[str], islands: int = 1) -> str:
     named = first_few([repr(bus) for bus in sorted(buses)])
-    return f"the {'linked islands' if islands > 1 else 'island'} of bus{'es' * (len(buses) > 1)} {named}"
+    kind = "linked islands" if islands > 1 else "island"
+    return f"the {kind} of bus{'es' * (len(buses) > 1)} {named}"
 
 
 def require_defined_flows(grid: Grid) -> None:
@@ -113,19 +114,30 @@ class Formulation:
         rows = np.append(np.ones(self.balances, bool), kept)
         self._matrix = self._matrix[rows[: len(self._matrix)]]
 
+    def unlimited(self, periods: Periods) -> Program:
+        """The program of the balances alone."""
+        return self._program(periods, self._matrix[: self.balances], [], [])
+
     def program(self, periods: Periods) -> Program:
-        columns, limits, unit_mw = self.columns, self.limits, self.volume_mw[periods, None]
-        needed_mw = self.needed_mw[periods]
-        loading_mw = limits.loading_mw(self.fixed_flow_mw[periods])
+        rating_mw = self.limits.rating_mw
+        loading_mw = self.limits.loading_mw(self.fixed_flow_mw[periods])
+        return self._program(
+            periods, self.matrix, [-rating_mw - loading_mw], [rating_mw - loading_mw]
+        )
+
+    def _program(
+        self, periods: Periods, matrix: Floats, floor_mw: list[Floats], ceiling_mw: list[Floats]
+    ) -> Program:
+        columns, unit_mw = self.columns, self.volume_mw[periods, None]
         slope = columns.slope * (unit_mw / self.cost_unit)
         return Program(
             columns.cost[periods] / self.cost_unit,
             np.where(slope > ROUNDING, slope, 0),
             columns.lower_mw[periods] / unit_mw,
             self.upper_mw[periods] / unit_mw,
-            self.matrix,
-            np.concatenate([needed_mw, -limits.rating_mw - loading_mw], axis=-1) / unit_mw,
-            np.concatenate([needed_mw, limits.rating_mw - loading_mw], axis=-1) / unit_mw,
+            matrix,
+            np.concatenate([self.needed_mw[periods], *floor_mw], axis=-1) / unit_mw,
+            np.concatenate([self.needed_mw[periods], *ceiling_mw], axis=-1) / unit_mw,
         )
 
     def size_mw(self, periods: Periods) -> Floats:

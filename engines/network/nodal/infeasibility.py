@@ -1,7 +1,7 @@
 """Why a period has no dispatch: the limits that it breaks, and the outages to blame."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -46,7 +46,7 @@ def diagnose(formulation: Formulation, period: int) -> NoDispatchError:
         for later in range(period + 1, len(formulation.volume_mw)):
             if not _imbalance(formulation, later):
                 search.waive_causes(later)
-        outages = [limits.names[lost] for lost in limits.losses[limits.waived]]
+        outages = limits.waived_names()
     overloads = misses[0].overloads
     more = f"; and {len(overloads) - _MOST_NAMED} more" if len(overloads) > _MOST_NAMED else ""
     return NoDispatchError(
@@ -71,14 +71,8 @@ def _imbalance(formulation: Formulation, period: int) -> NoDispatchError | None:
         return NoDispatchError(message, period, np.full((1, len(grid.buses)), np.sign(surplus_mw)))
     if (count := formulation.balances) == 1:
         return None
-    program = formulation.program(period)
-    balances = replace(
-        program,
-        matrix=program.matrix[:count],
-        row_lower=program.row_lower[:count],
-        row_upper=program.row_upper[:count],
-    )
-    nearest = _least_miss(balances, np.arange(count))
+    program = formulation.unlimited(period)
+    nearest = _least_miss(program, np.arange(count))
     short, over = nearest.values[len(program.cost) :].reshape(2, -1)
     if short.sum() + over.sum() <= _BROKEN:
         return None

@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engines.base.fields import Floats
+from engines.base.fields import ROUNDING, Floats
 from engines.network.grid import Grid
 from engines.network.nodal.answers import Answers
 from engines.network.nodal.columns import Columns
+from engines.network.nodal.crowded.interior import InfeasibleModelError, SparseModel
+from engines.network.nodal.crowded.search import is_crowded, solve_crowded, solve_from
 from engines.network.nodal.formulation import Formulation, require_defined_flows
 from engines.network.nodal.infeasibility import diagnose
 from engines.network.nodal.limits import Limits, Security
@@ -16,6 +18,7 @@ from engines.network.nodal.prices import Prices, choose_prices
 from engines.network.nodal.program import Program, Simplex, Solution, uncertified
 from engines.network.nodal.quadratic import solve_quadratic
 from engines.network.nodal.ties import share_ties
+from engines.network.nodal.together.periods import clear_together
 
 __all__ = ["Cleared", "Columns", "Island"]
 
@@ -46,8 +49,11 @@ class Island:
         self.grid, self.columns, self.fixed_mw, self.volume_mw = grid, columns, fixed_mw, volume_mw
         self.limits = Limits(grid, line_names, secure, security)
         self.formulation = Formulation(self.limits, columns, fixed_mw, volume_mw)
-        self.simplex = Simplex()
+        self.simplex, self.curved = Simplex(), bool(columns.slope.any())
         self.last: Solution | None = None
+        # Whether so many limits bind that the sparse model is the quicker way to find them.
+        self.crowded = False
+        self.sparse: SparseModel | None = None
 
     @property
     def name(self) -> str:
@@ -55,6 +61,7 @@ class Island:
 
     def clear_all(self) -> Answers:
         answers = Answers(self.formulation)
+        clear_together(self.formulation, answers)
         for period in np.flatnonzero(~answers.solved).tolist():
             cleared = self.clear(period)
             answers.record(period, cleared.column_mw, cleared.flow_mw, cleared.prices.duals)
@@ -94,17 +101,44 @@ class Island:
 
     def _cheapest(self, period: int) -> tuple[Program, Solution, Floats] | None:
         """Solve, watch the limits that the answer reaches, and repeat until none is new."""
-        formulation = self.formulation
+        formulation, limits, may_switch = self.formulation, self.limits, True
+        # The simplex method pays for the rows that are new, and Clarabel for all of them.
+        paid_for = 0 if self.curved else len(limits.line)
         while True:
+            solution = None
+            if self.crowded and may_switch:
+                may_switch = False
+                try:
+                    solution = self._solve_crowded(period)
+                except InfeasibleModelError:
+                    return None
             program = formulation.program(period)
-            if (solution := self._solve(program)) is None:
+            if (solution := solution or self._solve(program)) is None:
                 return None
-            if not formulation.watch(period, flow_mw := formulation.flows(period, solution.values)):
+            flow_mw = formulation.flows(period, solution.values)
+            line, outage = limits.reached(flow_mw, ROUNDING * self.volume_mw[period])
+            if not len(line):
                 return program, solution, flow_mw
+            if may_switch:
+                self.crowded = self._is_crowded(len(limits.line) - paid_for, len(line))
+            limits.watch_worst(line, outage)
+
+    def _is_crowded(self, watched: int, broken: int = 0) -> bool:
+        return is_crowded(len(self.columns.bus), self.curved, watched, broken)
+
+    def _solve_crowded(self, period: int) -> Solution | None:
+        self.sparse = self.sparse or SparseModel(self.formulation)
+        # The rows are chosen anew, so nothing is left to start from.
+        self.simplex, self.last = Simplex(), solve_crowded(self.sparse, period)
+        self.crowded = self._is_crowded(len(self.limits.line))
+        return self.last
 
     def _solve(self, program: Program) -> Solution | None:
-        if not program.slope.any():
-            return self.simplex.solve(program)
         guess = self.last.with_rows(len(program.matrix)) if self.last else None
-        self.last = solve_quadratic(program, guess)
+        if guess and self.crowded:
+            self.last = solve_from(program, guess)
+        elif program.slope.any():
+            self.last = solve_quadratic(program, guess)
+        else:
+            self.last = self.simplex.solve(program)
         return self.last

@@ -24,14 +24,14 @@ class Security:
     emergency_mw: Floats
     # The lines whose loss is guarded against. None of them splits the network.
     losses: Integers
-    # The name of a loss on another island. It moves no flow here, but brings in `emergency_mw`.
-    elsewhere: str | None = None
+    # The names of losses on other islands. They move no flow here, but bring in `emergency_mw`.
+    elsewhere: Sequence[str] = ()
 
 
 class Limits:
     """Each watched limit holds flow[line] + share × flow[outage] within `rating_mw`.
 
-    A loss on another island is numbered after the lines.
+    The first loss on another island stands for them all, and is numbered after the lines.
     """
 
     def __init__(
@@ -57,10 +57,11 @@ class Limits:
         # By name, so that the order of the lines never decides which loss is reported.
         self.losses = np.array(sorted(security.losses, key=self.names.__getitem__), np.intp)
         self.shares = outage_factors(self.grid, self.names, self.losses)
-        if security.elsewhere is not None:
+        self.elsewhere = security.elsewhere
+        if security.elsewhere:
             self.losses = np.append(self.losses, len(self.names))
             self.shares = np.pad(self.shares, ((0, 0), (0, 1)))
-            self.names.append(security.elsewhere)
+            self.names.append(min(security.elsewhere))
         self.column = np.zeros(len(self.names), np.intp)
         self.column[self.losses] = np.arange(len(self.losses))
         self.greatest_share = np.maximum(
@@ -84,9 +85,12 @@ class Limits:
         """Watch the worst limits that these flows reach or pass. Says whether any is new."""
         line, outage = self.reached(flow_mw, rounding_mw)
         if len(line):
-            most = most or max(_MOST_AT_ONCE, len(self.line) // 4)
-            self.watch(line[:most], outage[:most])
+            self.watch_worst(line, outage, most)
         return bool(len(line))
+
+    def watch_worst(self, line: Integers, outage: Integers, most: int | None = None) -> None:
+        most = most or max(_MOST_AT_ONCE, len(self.line) // 4)
+        self.watch(line[:most], outage[:most])
 
     def reached(self, flow_mw: Floats, rounding_mw: float) -> tuple[Integers, Integers]:
         """The lines that reach a limit not yet watched, worst first, and each one's outage."""
@@ -146,6 +150,13 @@ class Limits:
     def in_service(self) -> Floats:
         """The fraction of its circuits that the line of each watched limit has left."""
         return np.asarray(1 - (self.line == self.outage) / self.grid.circuits[self.line])
+
+    def waived_names(self) -> list[str]:
+        """In the order of the lines."""
+        lines, lost = len(self.capacity_mw), np.sort(self.losses[self.waived])
+        return [
+            name for at in lost for name in ([self.names[at]] if at < lines else self.elsewhere)
+        ]
 
     def describe(self, row: int) -> str:
         line, outage = self.names[self.line[row]], self.outage[row]

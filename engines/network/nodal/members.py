@@ -60,8 +60,8 @@ class Guard:
         self.guarded &= ~splitting_lines(grid)
 
     def over(self, lines: Integers) -> Security:
-        losses, elsewhere = np.flatnonzero(self.guarded[lines]), None
+        losses, elsewhere = np.flatnonzero(self.guarded[lines]), []
         if (self.emergency_mw[lines] < self.capacity_mw[lines]).any():
             others = np.setdiff1d(np.flatnonzero(self.guarded), lines)
-            elsewhere = min((self.names[line] for line in others.tolist()), default=None)
+            elsewhere = [self.names[line] for line in others.tolist()]
         return Security(self.emergency_mw[lines], losses, elsewhere)

@@ -4,32 +4,30 @@ import numpy as np
 
 from engines.base.fields import Floats
 from engines.network.grid import Flags
+from engines.network.nodal.factoring import Factored, decompose
 from engines.network.nodal.program import Program, Solution
+
+__all__ = ["decompose", "polish"]
 
 _MOST_CORRECTIONS = 20
 _EXACT = 1e-11
-# Rows that are alike to within this say the same thing.
-_DEPENDENT = 1e-9
 
 
-def decompose(matrix: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """The singular triples that count, and the combinations of rows that vanish."""
-    height, width = matrix.shape
-    left, sizes, right = np.linalg.svd(matrix, full_matrices=height > width)
-    rank = np.count_nonzero(sizes > _DEPENDENT)
-    return left[:, :rank], sizes[:rank], right[:rank], left[:, rank:]
-
-
-def polish(program: Program, guess: Solution) -> Solution | None:
+def polish(
+    program: Program, guess: Solution, sides: tuple[Floats, Floats] | None = None
+) -> Solution | None:
     """Hold the bounds that seem to bind, solve for the rest, and correct the choice.
 
-    Only an answer that meets every condition of optimality is returned.
+    Only an answer that meets every condition of optimality is returned. `sides`, of the columns
+    and of the rows, says which bounds seem to bind where the caller knows better than `guess`.
     """
     values, duals = guess.values, guess.duals
     reduced = program.marginal_cost(values) - duals @ program.matrix
     # A side is −1 at the lower bound, 1 at the upper and 0 between them.
-    side = _sides(values, reduced, program.lower, program.upper)
-    row_side = _sides(program.matrix @ values, duals, program.row_lower, program.row_upper)
+    side, row_side = sides or (
+        _sides(values, reduced, program.lower, program.upper),
+        _sides(program.matrix @ values, duals, program.row_lower, program.row_upper),
+    )
     movable, one_sided = program.lower < program.upper, program.row_lower < program.row_upper
     for _ in range(_MOST_CORRECTIONS):
         values = np.where(side < 0, program.lower, np.where(side > 0, program.upper, values))
@@ -75,22 +73,26 @@ def _stationary(
     program: Program, held: Flags, target: Floats, free: Flags, values: Floats, duals: Floats
 ) -> tuple[Floats, Floats]:
     """The nearest point at which held rows meet their targets and free columns break even."""
-    rows, values = program.matrix[held], values.copy()
+    values = values.copy()
     flat, curved = free & (program.slope == 0), free & (program.slope > 0)
+    on_flat, on_curved = (program.matrix[:, columns][held] for columns in (flat, curved))
+
+    def short() -> Floats:
+        return np.asarray(target - (program.matrix @ values)[held])
+
     # Columns of constant cost fix some combinations of the duals.
-    left, sizes, right, unfixed = decompose(rows[:, flat])
-    duals = duals + left @ (right @ (program.cost[flat] - duals @ rows[:, flat]) / sizes)
+    fixing = Factored.of(on_flat)
+    duals = duals + fixing.combine(program.cost[flat] - duals @ on_flat)
     # The other combinations move until the columns of rising cost meet the targets.
     yielding = 1 / program.slope[curved]
-    values[curved] = (duals @ rows[:, curved] - program.cost[curved]) * yielding
-    moving = unfixed @ decompose(unfixed.T @ rows[:, curved])[0]
+    values[curved] = (duals @ on_curved - program.cost[curved]) * yielding
+    moving = fixing.unfixed @ decompose(fixing.unfixed.T @ on_curved)[0]
     if moving.size:
-        reach = moving.T @ rows[:, curved]
-        inverse = np.linalg.pinv(reach * np.sqrt(yielding))
+        inverse = np.linalg.pinv(moving.T @ on_curved * np.sqrt(yielding))
         # The second pass removes the rounding of the first.
         for _ in range(2):
-            step = inverse @ (moving.T @ (target - rows @ values))
+            step = inverse @ (moving.T @ short())
             values[curved] += step * np.sqrt(yielding)
             duals = duals + moving @ (step @ inverse)
-    values[flat] += ((target - rows @ values) @ left / sizes) @ right
+    values[flat] += fixing.solve(short())
     return values, duals

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engines.base.fields import ROUNDING, Floats
-from engines.network.nodal.polish import decompose
+from engines.network.nodal.factoring import LARGE, Factored
 from engines.network.nodal.program import TIE, Program, Solution, noise_of, settled
 from engines.network.nodal.quadratic import solve_quadratic
 
@@ -41,7 +41,7 @@ def choose_prices(
     at_floor[:balances] = at_ceiling[:balances] = True
     full, margin = at_floor | at_ceiling, can_fall & can_rise
     rows = program.matrix[full]
-    unfixed = decompose(rows[:, margin])[3]
+    unfixed = Factored.of(rows[:, margin]).unfixed
     if unfixed.size and len(rows) > 1:
         unit, price = np.abs(duals).max(initial=1), duals @ program.matrix
         floor = np.where(margin, price, np.minimum(marginal, price))
@@ -55,8 +55,7 @@ def choose_prices(
             np.where(can_fall, floor / unit, -np.inf),
             np.where(can_rise, ceiling / unit, np.inf),
         )
-        guess = Solution(duals[full] / unit, np.zeros(len(values)))
-        least = settled(solve_quadratic(least_congested, guess)).values
+        least = _least(least_congested, duals[full] / unit, unfixed)
         duals[full] = np.where(np.abs(least) > TIE, least, 0.0) * unit
     # Only the level that all the islands share is left to choose.
     gaps = duals[:balances] - duals[0]
@@ -70,10 +69,19 @@ def choose_prices(
     return Prices(duals[:height], bool(margin[:own].any()), bool(chosen))
 
 
+def _least(program: Program, start: Floats, ways: Floats) -> Floats:
+    moves = np.ones(len(start), bool)
+    if len(start) >= LARGE:
+        program, moves = program.around(start, ways)
+    guess, least = Solution(start[moves], np.zeros(len(program.matrix))), start.copy()
+    least[moves] = settled(solve_quadratic(program, guess)).values
+    return least
+
+
 def _links_as_limits(
     program: Program, values: Floats, duals: Floats, links: int
 ) -> tuple[Program, Floats, Floats]:
-    """Each link as one free column and a limit, whose dual counts as congestion as a line's does."""
+    """Each link as one free column and a limit, whose dual is congestion like a line's."""
     width = len(values) - links
     forward, free = slice(width - links, width), np.full(links, np.inf)
     limited = replace(

@@ -1,6 +1,6 @@
 """A small dense program with separable costs, and its solution by HiGHS if they are linear."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import highspy
 import numpy as np
@@ -8,6 +8,7 @@ from scipy import sparse
 
 from engines.base.errors import CheckFailedError
 from engines.base.fields import Floats
+from engines.network.grid import Flags
 
 # Programs hold figures near 1. HiGHS has absolute tolerances, so it is given larger ones.
 _MAGNIFIED = 1024.0
@@ -26,6 +27,8 @@ _OPTIONS: dict[str, bool | int | float | str] = {
 _Status = highspy.HighsModelStatus
 # Costs tie when they differ by less than this share of the greatest dual.
 TIE = 2e-11
+# What a step of length 1 moves by less than this stands still, but for rounding.
+_STILL = 1e-10
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,33 @@ class Program:
 
     def marginal_cost(self, values: Floats) -> Floats:
         return self.cost + self.slope * values
+
+    def around(self, values: Floats, ways: Floats) -> tuple["Program", Flags]:
+        """The same program, made small, if `values` can only move along the columns of `ways`.
+
+        Those are orthonormal, and are all that the equal rows allow. Also gives the columns kept.
+        """
+        moves = np.abs(ways).max(axis=1, initial=0) > _STILL
+        felt = (np.abs(self.matrix @ ways).max(axis=1, initial=0) > _STILL) & (
+            self.row_lower < self.row_upper
+        )
+        equal = np.linalg.qr(ways[moves], mode="complete")[0][:, ways.shape[1] :].T
+        level, used = equal @ values[moves], (self.matrix @ np.where(moves, 0, values))[felt]
+        small = self.within(moves)
+        return replace(
+            small,
+            matrix=np.vstack([equal, small.matrix[felt]]),
+            row_lower=np.append(level, self.row_lower[felt] - used),
+            row_upper=np.append(level, self.row_upper[felt] - used),
+        ), moves
+
+    def within(self, columns: Flags) -> "Program":
+        """With the other columns at 0."""
+        own = (figures[columns] for figures in (self.cost, self.slope, self.lower, self.upper))
+        cost, slope, lower, upper = own
+        return Program(
+            cost, slope, lower, upper, self.matrix[:, columns], self.row_lower, self.row_upper
+        )
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import numpy as np
 from scipy import sparse
 
 from engines.base.fields import Floats
+from engines.network.nodal.merit import merit_order
 from engines.network.nodal.polish import polish
 from engines.network.nodal.program import Program, Simplex, Solution, uncertified
 
@@ -20,6 +21,8 @@ _MOST_STEPPED_FACTORS = 5_000_000
 
 def solve_quadratic(program: Program, guess: Solution | None = None) -> Solution | None:
     """None means infeasible. A good `guess`, such as the period before, spares the solver."""
+    if not guess and len(program.matrix) == 1 and (program.matrix == 1).all():
+        guess = merit_order(program) if np.isfinite([program.lower, program.upper]).all() else None
     if guess and (exact := polish(program, guess)):
         return exact
     stepped = len(program.matrix) * np.count_nonzero(program.slope) * len(_LADDER)

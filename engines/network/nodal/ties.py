@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from engines.base.fields import ROUNDING, Floats
-from engines.network.grid import Flags
-from engines.network.nodal.polish import decompose
+from engines.network.grid import Flags, Integers
+from engines.network.nodal.factoring import LARGE, Factored
 from engines.network.nodal.prices import Prices, choose_prices
 from engines.network.nodal.program import Program, Simplex, Solution, noise_of, settled
 from engines.network.nodal.quadratic import solve_quadratic
@@ -22,15 +22,13 @@ def share_ties(
     Minimising Σ MW² / size loads tied columns to equal fractions wherever the network allows.
     """
     values = solution.values
-    face, tied = _optimal_face(program, solution)
-    if not _leaves_choice(face):
+    face, columns = _optimal_face(program, solution)
+    if not len(columns):
         return values
-    values, columns = values.copy(), np.flatnonzero(tied)
+    values = values.copy()
     for avoided in (sheds, carries):
-        if avoided is None or not avoided[columns].any():
-            continue
-        # All that is shed adds up to the same, unless something else can take its place.
-        if avoided is sheds and sheds[columns].all():
+        # What is shed adds up to the same, unless something else can take its place.
+        if avoided is None or not avoided[columns].any() or sheds[columns].all():
             continue
         face = replace(face, cost=avoided[columns].astype(float))
         if face.cost @ (values[columns] - face.lower) > 0:
@@ -39,8 +37,7 @@ def share_ties(
             least = Solution(values[columns], np.zeros(len(face.matrix)))
         values[columns] = least.values
         face, tied = _optimal_face(face, least)
-        columns = columns[tied]
-        if not _leaves_choice(face):
+        if not len(columns := columns[tied]):
             return values
     if (taken := (values[columns] - face.lower).sum()) > ROUNDING:
         values[columns] = _pro_rata(face, size[columns] * taken / size[columns].sum())
@@ -49,12 +46,12 @@ def share_ties(
 
 def _pro_rata(face: Program, share: Floats) -> Floats:
     sharing = replace(face, cost=-face.lower / share, slope=1 / share)
-    balances = (face.row_lower == face.row_upper) & (face.matrix == 1).any(axis=1)
-    guess = Solution(face.lower + share, np.eye(1, len(balances), int(balances.argmax()))[0])
+    # These duals would make the shares the optimum, if the first row is the only balance.
+    guess = Solution(face.lower + share, np.eye(1, len(face.matrix))[0])
     return settled(solve_quadratic(sharing, guess)).values
 
 
-def _optimal_face(program: Program, solution: Solution) -> tuple[Program, Flags]:
+def _optimal_face(program: Program, solution: Solution) -> tuple[Program, Integers]:
     """The program in the columns that can move without raising the cost, and which they are."""
     values, noise = solution.values, noise_of(solution.duals)
     reduced = program.cost - solution.duals @ program.matrix
@@ -71,10 +68,9 @@ def _optimal_face(program: Program, solution: Solution) -> tuple[Program, Flags]
         own + np.where(held, 0, np.minimum(program.row_lower - activity, 0)),
         own + np.where(held, 0, np.maximum(program.row_upper - activity, 0)),
     )
-    return face, tied
-
-
-def _leaves_choice(face: Program) -> bool:
-    rows = face.matrix[face.row_lower == face.row_upper]
-    height, width = rows.shape
-    return bool(width > height or (width > 1 and len(decompose(rows)[1]) < width))
+    columns, (height, width) = np.flatnonzero(tied), face.matrix[held].shape
+    if min(height, width) >= LARGE:
+        face, moves = face.around(values[tied], Factored.of(face.matrix[held].T).unfixed)
+        return face, columns[moves]
+    leaves_choice = width > height or (width > 1 and Factored.of(face.matrix[held]).rank < width)
+    return face, columns if leaves_choice else columns[:0]

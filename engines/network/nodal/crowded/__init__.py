@@ -1,0 +1,1 @@
+"""A period of a large network in which many limits bind."""
