@@ -1,6 +1,5 @@
 """`gridclear convert`: any system's files as one workbook, or as JSON."""
 
-import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -33,6 +32,7 @@ def convert(
 
     Exit codes: 0 written, 1 could not be written, 2 bad input.
     """
+    from api.console.json_text import laid_out
     from engines.base.pointers import InvalidInputError
     from formats.files import FileError
     from formats.system_workbook import write_system_workbook
@@ -43,7 +43,7 @@ def convert(
         with explaining_setup_faults():
             filled, valid = _read(flags, options or [])
         if out.suffix.lower() == ".json":
-            content = json.dumps(filled.document, ensure_ascii=False, indent=1).encode() + b"\n"
+            content = f"{laid_out(filled.document)}\n".encode()
         else:
             content = write_system_workbook(filled.document["system"], filled.document)
         with whole_or_not_at_all(out) as file:

@@ -1,7 +1,12 @@
 """Finds the item of a list that a cell names."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
+from unicodedata import normalize
+
+# How a data frame writes the name 101 once a column has turned into numbers.
+_WHOLE_WITH_POINT = re.compile(r"^(\d+)\.0$")
 
 
 def names_of(items: Any) -> list[str | None]:
@@ -12,7 +17,7 @@ def names_of(items: Any) -> list[str | None]:
 
 
 class NameIndex:
-    """By the exact name, or else regardless of case and spacing if just one item fits."""
+    """By the exact name, or else regardless of case, spacing and Unicode form, if just one fits."""
 
     def __init__(self, names: Iterable[str | None]) -> None:
         self.exact: dict[str, int] = {}
@@ -29,4 +34,5 @@ class NameIndex:
 
 
 def _loosely(name: str) -> str:
-    return " ".join(name.casefold().split())
+    words = " ".join(normalize("NFKC", name).casefold().split())
+    return _WHOLE_WITH_POINT.sub(r"\1", words)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cached_property
 from typing import Any, Self
 
 from pydantic import BaseModel
@@ -37,7 +37,6 @@ class Slot:
         return bool(self.kind) and ("/" in self.path or self.path == "load_scale")
 
 
-@cache
 def _slots_of(model: type[BaseModel]) -> list[Slot]:
     kinds: dict[str, str] = {p: find_target(model, {}, p).kind for p in fillable_paths(model)}
     kinds |= dict.fromkeys(spread_paths(model), "named")
@@ -84,7 +83,7 @@ class Draft:
     def is_study(self) -> bool:
         return "vary" in self.typed
 
-    @property
+    @cached_property
     def slots(self) -> list[Slot]:
         if self.is_study:
             return []

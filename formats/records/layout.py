@@ -107,6 +107,8 @@ def _require_columns(sheet: Sheet, row: int, columns: dict[Slot, int], slots: Sl
         f"`{slot}`"
         for slot in slots.all
         if slot.required and slot.parent in parents and slot not in columns
+        # The columns of a distribution stand in for a number's.
+        if str(slot) not in parents
         if not (slot.parent == "resources" and slot.field == "name")
     ]
     found = listed([cell for cell in sheet.rows[row] if cell != ""])

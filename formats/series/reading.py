@@ -39,7 +39,7 @@ def read_columns(
     """
     reader = NumberReader(table.sheet, table.body, table.header_row, options.decimal, times.columns)
     numbers, shares = _numbers(reader, list(columns.values()))
-    grid = _grid(table, times, np.isnan(numbers).all(axis=0), options)
+    grid = _grid(table, times, np.asarray(np.isnan(numbers).all(axis=0)), options)
     stated = replace(table, headers=[(units or {}).get(*pair) for pair in enumerate(table.headers)])
     series, gaps = {}, []
     for at, (key, column) in enumerate(columns.items()):

@@ -62,8 +62,8 @@ class _Writer:
         for part, (kind, field) in layout.SERIES.items():
             items = system.get(kind) or ()
             self._series(part, [(i["name"], i[field]) for i in items if _varies(i.get(field))])
-        if _varies(reserve_mw := system.get("reserve_mw")):
-            self._series(layout.RESERVE, [(layout.RESERVE, reserve_mw)])
+        if _varies(system.get("reserve_mw")):
+            self._series(layout.RESERVE, [(layout.RESERVE, system["reserve_mw"])])
         self._settings({**system, **self._timeline})
 
     def _settings(self, values: Item) -> None:

@@ -1,6 +1,5 @@
 import io
 import random
-import zipfile
 from datetime import date
 from pathlib import Path
 
@@ -16,6 +15,7 @@ from engines.spot.pool.schema import PoolGenerator
 from formats.files import FileError, FileOptions, FileTooLargeError, Upload
 from formats.records import read_records
 from formats.settings import FormatSettings
+from tests.support.mutation import mutated, with_mutated_part
 
 TYPED = Path(__file__).parents[1] / "data" / "typed"
 HEADER = ["name", "capacity_mw", "price"]
@@ -181,26 +181,6 @@ def test_a_far_cell_or_one_long_row_allocates_no_rectangle():
     for content in workbook([HEADER], cells=[("XFD1048576", 1)]), "a," * 9000 + "\n1,2" * 9000:
         with pytest.raises(FileTooLargeError, match="GRIDCLEAR_MAX_FILE_CELLS"):
             read(content)
-
-
-def mutated(content, rng):
-    content = bytearray(content)
-    for _ in range(rng.randint(1, 4)):
-        at = rng.randrange(len(content) + 1)
-        insert = rng.choice([b"", rng.randbytes(1), bytes([rng.choice(b',;"\n.%#(/-09e')])])
-        content[at : at + rng.choice([0, 1, 1, 9])] = insert
-    return bytes(content)
-
-
-def with_mutated_part(content, rng):
-    with (
-        zipfile.ZipFile(io.BytesIO(content)) as old,
-        zipfile.ZipFile(saved := io.BytesIO(), "w") as new,
-    ):
-        victim = rng.choice(old.namelist())
-        for name in old.namelist():
-            new.writestr(name, mutated(old.read(name), rng) if name == victim else old.read(name))
-    return saved.getvalue()
 
 
 def test_any_bytes_give_a_reading_or_a_file_error():

@@ -64,7 +64,9 @@ class RandomSystem:
         starts = [{"hours_off": self.number(n, n + 0.5), "cost": 9.0 * n} for n in range(3)]
         start = self.rng.choice([{"start_costs": starts}, self.numbers("start_cost", 0, 999)])
         limits = self.numbers("min_up_hours min_down_hours start_up_mw shut_down_mw", 0, 9)
-        return self.rng.choice([{}, {"committable": True} | start | limits | self.flags("must_run")])
+        return self.rng.choice(
+            [{}, {"committable": True} | start | limits | self.flags("must_run")]
+        )
 
     def generator(self):
         bidding = {"base_price": self.number(-5, 50), "m1": self.slope(), "m2": self.slope()}
@@ -106,8 +108,8 @@ class RandomSystem:
         }
 
     def link(self):
-        reverse = self.some(reverse_capacity_mw=self.varying(0, 99))
-        return self.ends() | {"capacity_mw": self.varying(0, 99)} | reverse | self.outages()
+        flows = self.some(reverse_capacity_mw=self.varying(9, 99), scheduled_mw=self.varying(0, 9))
+        return self.ends() | {"capacity_mw": self.varying(9, 99)} | flows | self.outages()
 
     def store(self):
         return {

@@ -73,6 +73,19 @@ def test_the_line_of_a_pointer(pointer, line):
     assert line_of('{"a/b": [\n"}],\\"c\\"",\n{\n"x": 1}],\n"c": null}', pointer) == line
 
 
+def test_files_fill_a_system(service):
+    files = {
+        "file-system": b'{"generators": [{"name": "A", "max_mw": 9}], "loads": [{"name": "Town"}]}',
+        "file-system_generators": b"name,cost\nA,20",
+        "file-system_loads_each_demand_mw": b"Town\n1\n2",
+    }
+    form = service.get("/new/pool").text
+    assert all(f'name="{control}"' in form for control in files)
+    run = send_form(service, "pool", {"file-system_generators-merge": "true"}, files)
+    system = service.get(f"/v1{run.headers['location']}/input").json()["system"]
+    assert (system["generators"][0]["cost"], system["loads"][0]["demand_mw"]) == (20, [1, 2])
+
+
 def test_files_fill_the_input_with_their_options(service):
     typed = {
         "file-demand_mw-timezone": "Europe/Berlin",

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from formats.system_workbook import write_system_workbook
 from tests.support.files import FLEET, load
 from tests.support.requests import post
 
@@ -40,6 +41,32 @@ def test_a_run_reads_the_newest_version_unless_told_and_records_which(client, na
     assert post(client, request).json()["errors"][0]["pointer"] == "/datasets/demand_mw"
     assert client.get(run["links"]["input"]).json()["demand_mw"] == [150, 150]
     assert client.put(f"/v1/datasets/{name}", content=load(1, 2)).json()["version"] == 3
+
+
+def test_a_system_is_put_together_from_datasets(client, name):
+    coal = {"name": "Coal", "max_mw": 100}
+    files = {
+        "system": ("", write_system_workbook({"generators": [coal]}, {}), "system"),
+        "system/generators": ("?merge=true", b"name,cost\nCoal,20", "table"),
+        "system/loads": ("", b"name,bus\nTown,A\nPort,A", "table"),
+        "system/loads/*/demand_mw": ("", b"Port,Town\n1,2\n3,4", "series"),
+    }
+    datasets = {field: f"{name}.{number}" for number, field in enumerate(files)}
+    for field, (query, content, kind) in files.items():
+        put = client.put(f"/v1/datasets/{datasets[field]}{query}", content=content)
+        assert put.json()["kind"] == kind
+    request = {"engine": "pool", "input": {"designs": ["pool"]}, "datasets": datasets}
+    [design] = post(client, request).json()["result"]["designs"]
+    assert design["total_revenue"] == pytest.approx(20 * 10)
+
+    study = client.post("/v1/studies", json={**request, "vary": {"/load_scale": [1, 2]}})
+    assert study.json()["points"] == 2
+    later = {**request, "datasets": {**datasets, "system": f"{name}.to-come"}}
+    for run in (request, later):
+        schedule = {"name": name, "cron": "0 0 1 1 *", "timezone": "UTC", "run": run}
+        made = client.post("/v1/schedules", json=schedule)
+        assert made.status_code == 201, made.text
+        client.delete(f"/v1/schedules/{made.json()['id']}").raise_for_status()
 
 
 def test_a_form_carries_the_options(client, name):
