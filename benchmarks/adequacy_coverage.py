@@ -11,15 +11,25 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.measure import Ratio, require_same
+from engines.base.fields import Floats
 from engines.base.results import Estimate
-from engines.reliability.adequacy import ENGINE, study
+from engines.reliability.adequacy import ENGINE, periods, study
+from engines.reliability.adequacy.aims import draw_outages
+from engines.reliability.adequacy.demand import Levels
 from engines.reliability.adequacy.results import INDICES
 from engines.reliability.adequacy.sizing import SurveySize
+from engines.reliability.adequacy.system import System
+from engines.reliability.sampling import stream
+from engines.system.engine import own_input
 
 _TABLES = Path(__file__).resolve().parents[2] / "shared" / "data" / "rts-gmlc" / "tables"
+_ENDS = "name", "from_bus", "to_bus"
 _SEEDS = 100
 _LEAST_COVERED = 90
 _LONG_RUN = 400_000
+# With its own series and capacities a scenario costs several times as much.
+_FEW_SEEDS, _LEAST_OF_FEW, _SHORT_RUN = 20, 17, 2_500
+_WHOLE_STATES = 150
 
 
 def _rows(table: str) -> list[dict[str, str]]:
@@ -27,12 +37,25 @@ def _rows(table: str) -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
+def _series(table: str) -> dict[str, list[float]]:
+    hours = _rows(table)
+    return {name: [float(hour[name]) for hour in hours] for name in hours[0] if name != "time"}
+
+
+def _items(table: str, texts: tuple[str, ...], figures: tuple[str, ...]) -> list[dict[str, Any]]:
+    return [
+        {field: row[field] for field in texts} | {field: float(row[field]) for field in figures}
+        for row in _rows(table)
+    ]
+
+
+def _lines() -> list[dict[str, Any]]:
+    return _items("lines", _ENDS, ("reactance", "tap_ratio", "capacity_mw", "availability"))
+
+
 def rts_gmlc(load_scale: float) -> dict[str, Any]:
     """Its lines, its thermal and hydro units, and its year's load in the buses' mean shares."""
-    loads = _rows("loads")
-    hours = _rows("loads_demand_mw")
-    load_mw = np.array([[float(hour[load["name"]]) for load in loads] for hour in hours])
-    figures = "reactance", "tap_ratio", "capacity_mw", "availability"
+    loads, demand_mw = _rows("loads"), _series("loads_demand_mw")
     return {
         "units": [
             {
@@ -43,20 +66,27 @@ def rts_gmlc(load_scale: float) -> dict[str, Any]:
             for unit in _rows("generators")
             if unit["fuel"] not in ("Wind", "Solar")
         ],
-        "lines": [
-            {field: line[field] for field in ("name", "from_bus", "to_bus")}
-            | {field: float(line[field]) for field in figures}
-            for line in _rows("lines")
-        ],
-        "load_shares": {
-            load["bus"]: mw for load, mw in zip(loads, load_mw.mean(axis=0).tolist(), strict=True)
-        },
-        "demand_mw": (load_scale * load_mw.sum(axis=1)).tolist(),
+        "lines": _lines(),
+        "load_shares": {load["bus"]: float(np.mean(demand_mw[load["name"]])) for load in loads},
+        "demand_mw": (load_scale * np.sum(list(demand_mw.values()), axis=0)).tolist(),
+    }
+
+
+def rts_gmlc_system() -> dict[str, Any]:
+    """With each load's own series, each hour's wind, sun and water, and the DC link."""
+    max_mw, demand_mw = _series("generators_max_mw"), _series("loads_demand_mw")
+    generators = _items("generators", ("name", "bus"), ("max_mw", "forced_outage_rate"))
+    loads = _items("loads", ("name", "bus"), ())
+    return {
+        "generators": [g | {"max_mw": max_mw.get(g["name"], g["max_mw"])} for g in generators],
+        "loads": [load | {"demand_mw": demand_mw[load["name"]]} for load in loads],
+        "lines": _lines(),
+        "links": _items("links", _ENDS, ("capacity_mw",)),
     }
 
 
 def _indices(given: dict[str, Any], **changes: int) -> list[Estimate]:
-    result = ENGINE.solve(ENGINE.input_model.model_validate(given | changes))
+    result = ENGINE.solve(ENGINE.read_input(given | changes))
     return [getattr(result, name) for name in INDICES]
 
 
@@ -92,6 +122,53 @@ def _coverage(system: str, given: dict[str, Any]) -> Iterator[Ratio]:
         )
 
 
+def _coverage_of_system(given: dict[str, Any]) -> Iterator[Ratio]:
+    """A long run would take too long, so each seed is held against the mean of the others."""
+    started = time.process_time()
+    runs = [_indices(given, scenarios=_SHORT_RUN, seed=seed) for seed in range(1, _FEW_SEEDS + 1)]
+    seconds = (time.process_time() - started) / _FEW_SEEDS
+    for name, *found in zip(INDICES, *runs, strict=True):
+        means, errors = np.transpose([(each.mean, each.standard_error) for each in found])
+        others = (means.sum() - means) / (_FEW_SEEDS - 1)
+        their_error = np.sqrt((errors**2).sum() - errors**2) / (_FEW_SEEDS - 1)
+        covered = int((np.abs(means - others) <= 1.96 * np.hypot(errors, their_error)).sum())
+        pooled = Estimate.of(means.mean(), np.linalg.norm(errors) / _FEW_SEEDS)
+        yield Ratio(
+            f"RTS-GMLC as a system: 95% intervals of {name} that cover the other seeds' mean",
+            f"{_LEAST_OF_FEW} of {_FEW_SEEDS}",
+            covered / _LEAST_OF_FEW,
+            1,
+            f"{covered} cover {_shown(pooled)}; stated error {errors.mean() / pooled.mean:.1%}, "
+            f"spread {means.std(ddof=1) / pooled.mean:.1%}; {seconds:.1f} CPU s a run",
+        )
+
+
+def _require_drawn_periods_to_agree(given: dict[str, Any]) -> None:
+    """Seeds would share any bias, so the same states are also dispatched in every period."""
+    problem, random = own_input(ENGINE.read_input(given | {"seed": 0})), stream(0)
+    plan = study.plan(problem)
+    surveyed = [study.compute(problem, plan.shared, part) for part in plan.parts]
+    aims = study.combine(problem, plan.shared, surveyed).shared.aims  # type: ignore[union-attr]
+    system, levels = System(problem), Levels.of(problem)
+    out, weights = draw_outages(system.equipment, aims, random, _WHOLE_STATES)
+
+    def totals() -> Floats:
+        return periods.face_periods(system, system.states(out), weights, levels, random).totals
+
+    drawn = np.mean([totals() for _ in range(10)], axis=0)
+    with patch.object(periods, "VISITS", len(levels.mw)):
+        whole = totals()
+    for name, ours, theirs in zip(INDICES, drawn @ weights, whole @ weights, strict=True):
+        print(f"{name}, periods drawn over every period: {ours / theirs:.4f}", file=sys.stderr)
+        require_same(f"{name}, in drawn periods and in all", ours, theirs, 0.01 * theirs)
+
+
+def full_system() -> Iterator[Ratio]:
+    given = {"system": rts_gmlc_system()}
+    _require_drawn_periods_to_agree(given | {"scenarios": _SHORT_RUN})
+    yield from _coverage_of_system(given)
+
+
 def ratios() -> Iterator[Ratio]:
     yield from _coverage("West 10", ENGINE.examples["ieej_west_10"].input)
     if not _TABLES.is_dir():
@@ -100,6 +177,7 @@ def ratios() -> Iterator[Ratio]:
     yield from _coverage("RTS-GMLC", rts_gmlc(1))
     # With this much to spare, nearly all the risk comes from outages of circuits.
     yield from _coverage("RTS-GMLC at 85% of its load", rts_gmlc(0.85))
+    yield from full_system()
 
 
 if __name__ == "__main__":

@@ -35,9 +35,9 @@ def risk_by_period(given: Problem, shown: OutageTable, grid_points: int) -> Risk
     for season in range(split.season.max() + 1):
         periods, table = np.flatnonzero(split.season == season), shown
         if given.uncertain:
-            sizes, *rest = unit_arrays(given.tabled)
+            sizes, chances, counts = unit_arrays(given.tabled)
             sizes[-len(rates) :] = (capacity_mw[:, periods[0]] * split.seasonal).tolist()
-            table = outage_table_of(sizes, rest[0], rest[1], grid_points)
+            table = outage_table_of(sizes, chances, counts, grid_points)
         for some in chunks(len(periods), split.states, _CELLS):
             at = periods[some]
             sides = np.array(

@@ -7,7 +7,6 @@ import numpy as np
 from engines.base.fields import Floats, refuse
 from engines.base.results import Notice
 from engines.reliability.adequacy.model import Problem
-from engines.reliability.adequacy.notices import of_one_bus
 from engines.reliability.adequacy.schema import AdequacySettings
 from engines.system.costs import capacity_mw
 from engines.system.passed_over import THROUGH_TIME, named
@@ -53,9 +52,7 @@ class AdequacySystemInput(SystemInput, AdequacySettings):
         )
         can_fail = any(line.availability < 1 for line in system.lines)
         ratings = f"the emergency ratings of {rated}" if rated and can_fail else ""
-        merged = set() if system.has_network or self.ignore_network else self.system.named_buses
-        features = ("minimums", "consumption", *THROUGH_TIME)
-        return self.passed_over(features, ratings) + of_one_bus(merged)
+        return self.passed_over(("minimums", "consumption", *THROUGH_TIME), ratings)
 
 
 def _fleet(system: System) -> dict[str, Any]:

@@ -29,8 +29,8 @@ class Problem(AdequacyInput):
     injected_mw: Array | None = None
 
     @classmethod
-    def of(cls, given: AdequacyInput) -> Self:
-        if isinstance(given, cls):
+    def of(cls, given: AdequacyInput) -> "Problem":
+        if isinstance(given, Problem):
             return given
         return cls.model_construct(**dict(given), buses=buses_of(given.lines))
 

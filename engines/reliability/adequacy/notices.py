@@ -1,6 +1,6 @@
 """What a reader of a study's result should be warned of."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from engines.base.results import Estimate, Notice, first_few
 from engines.reliability.adequacy.aims import PLAIN_SHARE
@@ -15,17 +15,15 @@ _FEW_EVENTS = 30
 
 
 def of_input(given: AdequacyInput) -> list[Notice]:
+    found = {}
     buses = {group.bus for group in given.units if group.bus} | set(given.load_shares or {})
-    found = [] if Problem.of(given).buses else of_one_bus(buses)
-    message = "Periods are longer than a day, so `lole_days` counts one peak for each period."
-    return found + _notices(
-        {"periods_longer_than_a_day": message} if given.period_hours > 24 else {}
-    )
-
-
-def of_one_bus(named: Collection[str]) -> list[Notice]:
-    message = "There are no lines, so the buses named were treated as one."
-    return _notices({"single_bus": message} if len(named) > 1 else {})
+    if not Problem.of(given).buses and len(buses) > 1:
+        found["single_bus"] = "There are no lines, so the buses named were treated as one."
+    if given.period_hours > 24:
+        found["periods_longer_than_a_day"] = (
+            "Periods are longer than a day, so `lole_days` counts one peak for each period."
+        )
+    return _notices(found)
 
 
 def of_rounding(table: OutageTable, bounds: AdequacyBounds, varying: bool = False) -> list[Notice]:

@@ -22,6 +22,8 @@ from engines.reliability.adequacy.system import States, System
 _HARDEST, _SCOUTED, _DRAWN = 8, 4, 16
 # About how many levels a scenario is dispatched at.
 VISITS = _HARDEST + _SCOUTED + _DRAWN + 2
+# Scenarios times columns that any part can afford, however few scenarios it has.
+_FEW_CELLS = 30_000
 # As shares of demand: a lower floor proves no loss, and a smaller gap above one is its rounding.
 _LEAST_FLOOR, _LEAST_GAP = 1e-7, 1e-9
 
@@ -43,7 +45,8 @@ def face_periods(
     firsts, alike = distinct(states.circuits, states.available_mw, states.running)
     # Scenarios in one state pool their dispatches.
     whole = np.bincount(alike)[alike] * VISITS >= width
-    whole |= len(firsts) * width <= count * VISITS or not len(system.equipment.count)
+    affordable = max(count, _FEW_CELLS // system.columns) * VISITS
+    whole |= len(firsts) * width <= affordable or not len(system.equipment.count)
     neutral = np.zeros(count, np.bool_)
     blocks = [
         _at_every_level(system, states, np.flatnonzero(whole), alike, neutral),
@@ -77,8 +80,8 @@ def _at_every_level(
         shed_mw = visits.shed_mw.reshape(-1, width)
         here = (row >= some.start) & (row < some.stop)
         scenario, own = scenarios[here], row[here] - some.start
-        neutral[scenario] = visits.neutral.reshape(-1, width).any(axis=1)[own]
-        yield _Block(scenario, own, 1.0 * (shed_mw > 0), shed_mw)
+        neutral[scenario] = np.isin(state, visits.state[visits.neutral])[own]
+        yield _Block(scenario, own, (shed_mw > 0).astype(float), shed_mw)
 
 
 def _at_drawn_levels(
@@ -117,7 +120,7 @@ def _draw(chance: Floats, count: int, each: int, random: np.random.Generator) ->
     """For each scenario, a level from each of so many equal bands of the chances."""
     reached = chance.cumsum()
     points = (np.arange(each) + random.random((count, each))) / each * reached[-1]
-    return np.searchsorted(reached, points, "right").clip(max=np.flatnonzero(chance)[-1])
+    return np.asarray(np.searchsorted(reached, points, "right").clip(max=chance.nonzero()[0][-1]))
 
 
 def _of_states(visits: Visits, states: Integers) -> Visits:
@@ -145,7 +148,7 @@ def _above_floors(
     floor_mw: Floats, drawn: Visits, weight: Floats, levels: Levels
 ) -> tuple[Floats, Floats]:
     """The floors, corrected by what the draws found: where load is lost, and how much."""
-    lost, at = 1.0 * (floor_mw > 0), (drawn.state, drawn.level)
+    lost, at = (floor_mw > 0).astype(float), (drawn.state, drawn.level)
     gap_mw = drawn.shed_mw - floor_mw[at]
     gap_mw[(floor_mw[at] > 0) & (np.abs(gap_mw) < _LEAST_GAP * levels.mw[-1])] = 0
     np.add.at(lost, at, weight * ((drawn.shed_mw > 0) - lost[at]))

@@ -27,7 +27,7 @@ _PROBES_PER_SCENARIO = 3
 # Scenarios are aimed at loss of load, so about this many lose it however reliable the system is.
 _LOSING_SHARE = 0.6
 # What each link adds to a dispatch, and each level to a scenario that is not dispatched at it.
-_LINK_SECONDS = 2e-6
+_LINK_SECONDS = 5e-6
 _FLOOR_SECONDS = 2e-8
 
 
@@ -92,6 +92,8 @@ def _probes_per_scenario(given: Problem) -> int:
 def _dispatch_seconds(given: Problem) -> float:
     lines = _branches(given)
     kernel = 2e-8 * (2 * len(given.buses) + 3 * lines) * (1 + (lines / 90) ** 2)
+    # Of the many levels that a state is tried at, few are hard enough to take any pivots.
+    kernel *= 1 if given.conditions.only_demand_varies else 0.35
     return kernel + 2e-6 + _LINK_SECONDS * len(given.links)
 
 

@@ -81,8 +81,8 @@ def _ladders(
     once for each way in which it sheds, and the prices of that dispatch rank the levels.
     """
     if system.conditions.only_demand_varies:
-        rungs, reaching = levels.ladder()
-        return probes, np.tile(rungs, (len(probes), 1)), reaching
+        ladder, reaching = levels.ladder()
+        return probes, np.tile(ladder, (len(probes), 1)), reaching
     stress, planes, periods = Stress(system, levels), Planes(system), np.diff(levels.periods_under)
     hardest, ranks, kept, ladders = stress.hardest(SURVEYED_LEVELS), levels.ranks, [], []
     for some in chunks(len(probes), max(len(periods), SURVEYED_LEVELS * len(system.grid.buses))):
