@@ -22,7 +22,7 @@ def engines() -> None:
         Column("Engine", no_wrap=True), "What it does", Column("Examples", no_wrap=True), box=None
     )
     for engine in ENGINES.values():
-        table.add_row(engine.name, engine.summary, "\n".join(engine.examples))
+        table.add_row(engine.name, engine.summary, "\n".join(engine.all_examples))
     Console(markup=False).print(table)
 
 
@@ -33,7 +33,7 @@ def example(
     """Print an example request, ready to post or to edit."""
     from engines.base.fields import suggest
 
-    examples = engine_named(engine).examples
+    examples = engine_named(engine).all_examples
     name = name or next(iter(examples))
     if name not in examples:
         stop(f"No such example. {suggest(name, examples, 'examples')}", ExitCode.BAD_INPUT)

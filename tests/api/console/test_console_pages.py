@@ -16,7 +16,7 @@ POOL = laid_out(quick_pool()["input"])
 
 def test_every_example_opens_as_the_request_that_it_is(service):
     links = Page(service.get("/new")).links("/new/")
-    assert len(links) == sum(len(e.examples) + len(e.studies) + 2 for e in ENGINES.values())
+    assert len(links) == sum(len(e.all_examples) + len(e.studies) + 2 for e in ENGINES.values())
     for link in links:
         path, _, query = link.partition("?")
         kind, _, name = query.partition("=")
@@ -24,7 +24,7 @@ def test_every_example_opens_as_the_request_that_it_is(service):
         draft = Draft(engine, Page(service.get(link)).typed())
         assert draft.is_study == (kind == "study")
         if name:
-            request = (engine.studies if draft.is_study else engine.examples)[name].request(
+            request = (engine.studies if draft.is_study else engine.all_examples)[name].request(
                 engine.name
             )
             request.pop("mode", None)
