@@ -8,7 +8,7 @@ from engines.network.nodal.charts import charts
 from engines.network.nodal.checks import check, check_series
 from engines.network.nodal.market import Market
 from engines.network.nodal.outcome import Outcome, Totals
-from engines.network.nodal.power_flow import power_flow
+from engines.network.nodal.power_flow import breaches, power_flow
 from engines.network.nodal.results import NodalResult
 from engines.network.nodal.schema import NodalInput
 from engines.network.nodal.stages import STAGES, Periods, estimate
@@ -21,11 +21,14 @@ def _compute(given: NodalInput, shared: Message, part: Periods) -> Outcome:
         return STAGES.compute(given, shared, part)
     market = Market.of(given, range(part.start, part.stop))
     series, full = power_flow(given, market), given.detail == "full"
+    beyond_limits, overloaded = breaches(given, market, series)
     return Outcome(
         totals=Totals.of(market, series),
         chosen_periods=[],
         series=series if full else None,
         checks=[] if full else check_series(given, market, series),
+        beyond_limits=beyond_limits,
+        overloaded_after_loss=overloaded,
     )
 
 

@@ -109,7 +109,8 @@ def _rents(result: NodalResult) -> list[Chart]:
         "Congestion rent by line",
         Axis("Congestion rent", "money"),
         {line.name: line.congestion_rent for line in result.lines if line.congestion_rent},
-        "Shadow price × flow × hours, for each line whose limit held back cheaper power.",
+        "Shadow price × flow × hours, for each line whose limit held back cheaper power."
+        + " The links' rents are in their own table." * bool(result.links),
     )
 
 

@@ -207,6 +207,7 @@ def _totals(given: NodalInput, market: Market, series: Series, result: NodalResu
         ([g.revenue or 0.0 for g in result.generators], revenue),
         ([g.energy_mwh for g in result.generators], totals.dispatch_mw),
         ([line.congestion_rent for line in result.lines], totals.rent),
+        ([link.congestion_rent for link in result.links], totals.link_rent),
         ([bus.unserved_mwh for bus in result.buses], totals.unserved_mw),
         (result.load_payment, totals.load_payment.sum()),
         (result.served_mwh, totals.served_mw.sum()),

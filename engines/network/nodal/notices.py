@@ -25,7 +25,9 @@ def notices(
         )
         yield Notice(code="power_flow", message=message)
     findings = (
-        _of_flows(given, totals) if given.is_power_flow else _of_market(given, totals, outcomes)
+        _of_flows(given, totals, outcomes)
+        if given.is_power_flow
+        else _of_market(given, totals, outcomes)
     )
     findings["outages_skipped"] = (
         "The loss of lines {} would split the network, and is not guarded against",
@@ -37,8 +39,8 @@ def notices(
             yield Notice(code=code, message=message.format(named))
 
 
-def _of_flows(given: NodalInput, totals: Totals) -> _Findings:
-    lines = given.system.lines
+def _of_flows(given: NodalInput, totals: Totals, outcomes: Sequence[Outcome]) -> _Findings:
+    lines, generators = given.system.lines, given.system.generators
     limits_mw = np.array([limit_mw(line) for line in lines], float)
     return {
         "lines_overloaded": (
@@ -46,6 +48,14 @@ def _of_flows(given: NodalInput, totals: Totals) -> _Findings:
             compress(
                 (line.name for line in lines), totals.peak_flow_mw > limits_mw * (1 + ROUNDING)
             ),
+        ),
+        "overloaded_after_loss": (
+            "After the loss of a circuit, lines {} would carry more than their emergency ratings",
+            {lines[at].name for outcome in outcomes for at in outcome.overloaded_after_loss},
+        ),
+        "output_beyond_limits": (
+            "Generators {} run outside min_mw and max_mw",
+            {generators[at].name for outcome in outcomes for at in outcome.beyond_limits},
         ),
         "links_not_scheduled": (
             "Links {} have no schedule, so each carries the least that its limits allow and that "

@@ -69,6 +69,9 @@ class Totals(Message):
     running_cost: Array
     revenue: Array
     unpaid_periods: Array
+    # By link.
+    link_peak_mw: Array = Field(default_factory=lambda: np.zeros(0))
+    link_rent: Array = Field(default_factory=lambda: np.zeros(0))
 
     @classmethod
     def of(cls, market: Market, series: Series) -> Self:
@@ -79,6 +82,10 @@ class Totals(Message):
         rent = (series.shadow_price * series.flow_mw).sum(axis=0)
         np.add.at(rent, security["line"], security["shadow_price"] * security["flow_mw"])
         unpaid = ~priced[:, market.generator_bus] & (series.dispatch_mw != 0)
+        links, link_mw = (
+            market.links,
+            series.link_flow_mw.reshape(len(price), len(market.links.to_bus)),
+        )
         return cls(
             priced_periods=priced.sum(axis=0),
             price_sum=paid.sum(axis=0),
@@ -94,11 +101,16 @@ class Totals(Message):
             running_cost=market.running_cost(series.dispatch_mw),
             revenue=(paid[:, market.generator_bus] * series.dispatch_mw).sum(axis=0),
             unpaid_periods=unpaid.sum(axis=0),
+            link_peak_mw=np.abs(link_mw).max(axis=0),
+            link_rent=(link_mw * (paid[:, links.to_bus] - paid[:, links.from_bus])).sum(axis=0),
         )
 
     @classmethod
     def merged(cls, runs: Sequence[Self]) -> Self:
-        extremes = {"lowest_price": np.fmin, "highest_price": np.fmax, "peak_flow_mw": np.fmax}
+        extremes: dict[str, np.ufunc] = dict.fromkeys(
+            ("highest_price", "peak_flow_mw", "link_peak_mw"), np.fmax
+        )
+        extremes["lowest_price"] = np.fmin
         return cls(
             **{
                 field: extremes.get(field, np.add).reduce([getattr(run, field) for run in runs])
@@ -116,3 +128,6 @@ class Outcome(Message):
     checks: list[Check]
     # The generators whose offers above `voll` stood idle while load was shed needlessly.
     priced_out: tuple[int, ...] = ()
+    # In a power flow, the generators outside their limits and the lines that a loss would overload.
+    beyond_limits: tuple[int, ...] = ()
+    overloaded_after_loss: tuple[int, ...] = ()

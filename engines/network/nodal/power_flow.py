@@ -9,6 +9,9 @@ from engines.network.grid import Flags
 from engines.network.nodal.market import Market, window
 from engines.network.nodal.outcome import Series
 from engines.network.nodal.schema import NodalInput
+from engines.network.nodal.security_checks import overloads_after_loss_mw
+
+Indices = tuple[int, ...]
 
 # How much more an island's imbalance counts than a link's flow.
 _BALANCE_WEIGHT = 1e6
@@ -38,6 +41,20 @@ def power_flow(given: NodalInput, market: Market) -> Series:
     series.dispatch_mw[:, swing] -= surplus_mw[:, swing_island] / swings[swing_island]
     series.flow_mw[:] = _flows(market, injection_mw())
     return series
+
+
+def breaches(given: NodalInput, market: Market, series: Series) -> tuple[Indices, Indices]:
+    """The generators outside their limits, and the lines that a listed loss would overload."""
+    rounding_mw = ROUNDING * np.maximum(np.abs(market.net_load_mw).sum(axis=1, keepdims=True), 1)
+
+    def ever(excess_mw: Floats) -> Indices:
+        return tuple(np.flatnonzero((excess_mw > rounding_mw).any(axis=0)).tolist())
+
+    output_mw = series.dispatch_mw
+    beyond = ever(np.maximum(output_mw - market.max_mw, market.min_mw - output_mw))
+    if given.security == "none":
+        return beyond, ()
+    return beyond, ever(overloads_after_loss_mw(given, market.grid, series.flow_mw))
 
 
 def _link_flows(market: Market, surplus_mw: Floats, adrift: Flags) -> Floats:

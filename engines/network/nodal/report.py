@@ -26,7 +26,8 @@ def report(given: NodalInput, outcomes: Sequence[Outcome]) -> NodalResult:
     totals = Totals.merged([outcome.totals for outcome in outcomes])
     buses, lines, generators = _figures(given, totals)
     line_names, security = [line.name for line in system.lines], None
-    link_names, links = [link.name for link in system.links], {}
+    link_names = [link.name for link in system.links]
+    links = {"peak_flow_mw": totals.link_peak_mw, "congestion_rent": totals.link_rent * hours}
     if given.detail == "full":
         series = Series.joined([outcome.series for outcome in outcomes if outcome.series])
         buses |= {
@@ -36,7 +37,7 @@ def report(given: NodalInput, outcomes: Sequence[Outcome]) -> NodalResult:
             "unserved_mw": series.unserved_mw,
         }
         lines |= {"flow_mw": series.flow_mw, "shadow_price": series.shadow_price}
-        links |= {"flow_mw": series.link_flow_mw} if system.links else {}
+        links |= {"flow_mw": series.link_flow_mw}
         generators |= {"dispatch_mw": series.dispatch_mw}
         security = list(_security_constraints(series, line_names))
     skipped = []
@@ -46,7 +47,7 @@ def report(given: NodalInput, outcomes: Sequence[Outcome]) -> NodalResult:
     money = {
         "total_cost": generators["cost"].sum(),
         "load_payment": totals.load_payment.sum() * hours,
-        "congestion_rent": _rent(given, totals) * hours,
+        "congestion_rent": _rent(totals) * hours,
     }
     if given.is_power_flow:
         money = dict.fromkeys(money)
@@ -75,11 +76,11 @@ def report(given: NodalInput, outcomes: Sequence[Outcome]) -> NodalResult:
     )
 
 
-def _rent(given: NodalInput, totals: Totals) -> float:
+def _rent(totals: Totals) -> float:
     """Without congestion it is exactly 0, not the rounding of two large sums."""
-    rent = float(totals.load_payment.sum() - totals.revenue.sum())
-    over_links = given.system.links and abs(rent) > ROUNDING * np.abs(totals.revenue).sum()
-    return rent if totals.congested_periods.any() or over_links else 0.0
+    over_links = np.abs(totals.link_rent).sum() > ROUNDING * np.abs(totals.revenue).sum()
+    congested = totals.congested_periods.any() or over_links
+    return float(totals.load_payment.sum() - totals.revenue.sum()) if congested else 0.0
 
 
 def _worst(checks: Iterable[Check]) -> Check:

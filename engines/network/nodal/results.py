@@ -52,6 +52,10 @@ class NodalLinkResult(ResultModel):
     from_bus: str
     """Flow is positive away from this bus."""
     to_bus: str
+    peak_flow_mw: float
+    """The greatest flow either way."""
+    congestion_rent: float
+    """Flow × hours × the price at `to_bus` less that at `from_bus`."""
     flow_mw: list[float] | None = left_out_of_summary()
 
 

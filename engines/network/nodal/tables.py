@@ -28,6 +28,7 @@ _LINE = (
     Column("congested_hours", "h"),
     Column("congestion_rent", "money"),
 )
+_LINK = (Column("peak_flow_mw", "MW"), Column("congestion_rent", "money"))
 _GENERATOR = (
     Column("energy_mwh", "MWh"),
     *(Column(name, "money") for name in ("cost", "revenue", "profit")),
@@ -51,7 +52,7 @@ def tables(given: NodalInput, result: NodalResult) -> list[Table]:
         _lines(given, result),
     ]
     if result.links:
-        found.append(table_of("links", "Links", result.links, _NAME, *_ENDS))
+        found.append(table_of("links", "Links", result.links, _NAME, *_ENDS, *_LINK))
     if given.detail == "full":
         dispatch = [Column("dispatch_mw", "MW")]
         found += [
