@@ -26,7 +26,8 @@ class Scope:
     def demand_mw(self) -> Floats:
         """Loads × periods, scaled."""
         demand_mw = by_period([load.demand_mw for load in self.system.loads], self.periods)
-        return demand_mw * np.asarray(self.load_scale)
+        demand_mw *= self.load_scale
+        return demand_mw
 
 
 def changed(item: ModelT, changes: dict[str, Any]) -> ModelT:

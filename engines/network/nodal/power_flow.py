@@ -6,6 +6,7 @@ from engines.base.errors import InfeasibleError
 from engines.base.fields import ROUNDING, Floats
 from engines.base.results import first_few
 from engines.network.grid import Flags
+from engines.network.nodal.formulation import require_defined_flows
 from engines.network.nodal.market import Market, window
 from engines.network.nodal.outcome import Series
 from engines.network.nodal.schema import NodalInput
@@ -15,8 +16,6 @@ Indices = tuple[int, ...]
 
 # How much more an island's imbalance counts than a link's flow.
 _BALANCE_WEIGHT = 1e6
-# A flow this many times what was injected means that reactances cancel.
-_RESONANT = 1e7
 
 
 def scheduled_mw(given: NodalInput, periods: range) -> Floats:
@@ -39,7 +38,9 @@ def power_flow(given: NodalInput, market: Market) -> Series:
     surplus_mw = injection_mw() @ members
     _require_balance(market, surplus_mw * (swings == 0))
     series.dispatch_mw[:, swing] -= surplus_mw[:, swing_island] / swings[swing_island]
-    series.flow_mw[:] = _flows(market, injection_mw())
+    if len(grid.circuits):
+        require_defined_flows(grid)
+        series.flow_mw[:] = grid.power_flow(injection_mw())[0]
     return series
 
 
@@ -60,7 +61,7 @@ def breaches(given: NodalInput, market: Market, series: Series) -> tuple[Indices
 def _link_flows(market: Market, surplus_mw: Floats, adrift: Flags) -> Floats:
     """The least flows that the bounds allow, and that balance the islands with no swing."""
     links, island = market.links, market.grid.island
-    flow_mw = np.clip(0, links.lower_mw, links.upper_mw)
+    flow_mw: Floats = np.clip(0, links.lower_mw, links.upper_mw)
     numbers = np.flatnonzero(adrift)[:, None]
     brings = 1.0 * (island[links.to_bus] == numbers) - (island[links.from_bus] == numbers)
     if not brings.any():
@@ -92,19 +93,3 @@ def _require_balance(market: Market, surplus_mw: Floats) -> None:
             f"{buses} is {abs(surplus_mw[row, island]):,.6g} MW {side} its load, and no generator "
             "there takes up the difference: set `swing` on one, or give the generators costs"
         )
-
-
-def _flows(market: Market, injection_mw: Floats) -> Floats:
-    grid = market.grid
-    if not len(grid.circuits):
-        return np.zeros((len(injection_mw), 0))
-    probe = np.sqrt(np.arange(len(grid.buses)))[None]
-    try:
-        defined = np.abs(grid.added_flow(probe)).max() < _RESONANT * probe.sum()
-    except RuntimeError:
-        defined = False
-    if not defined:
-        raise InfeasibleError(
-            "The reactances around a loop cancel, so no flow is defined: check the negative ones"
-        )
-    return grid.power_flow(injection_mw)[0]

@@ -12,7 +12,10 @@ from engines.system.generators import CostBlock, SystemGenerator
 from engines.system.request import Conversion, SystemInput
 from engines.system.schema import System
 
-NodalBlock, NodalGenerator, NodalLoad, NodalSystem = CostBlock, SystemGenerator, SystemLoad, System
+NodalBlock = CostBlock
+NodalGenerator = SystemGenerator
+NodalLoad = SystemLoad
+NodalSystem = System
 
 
 class NodalInput(SystemInput):

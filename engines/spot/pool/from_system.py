@@ -5,13 +5,21 @@ from typing import Any
 from engines.spot.pool.schema import PoolInput, PoolSettings
 from engines.system.costs import capacity_mw, is_flat, mean_marginal_cost
 from engines.system.generators import SystemGenerator
-from engines.system.passed_over import THROUGH_TIME
+from engines.system.passed_over import THROUGH_TIME, Feature
 from engines.system.request import Conversion, Origins, SystemInput
 
 _ORIGINS = Origins(
     lists={"generators": "generators"},
     fields={"capacity_mw": "max_mw", "price": "cost"},
     places={("demand_mw",): ("system", "loads")},
+)
+_UNMODELLED: tuple[Feature, ...] = (
+    "lines",
+    "links",
+    "minimums",
+    "consumption",
+    "cost_curves",
+    "fixed_costs",
 )
 _SHARED = ("name", "company", "efficiency", "forced_outage_rate", "capacity_price_per_mw_month")
 
@@ -29,11 +37,8 @@ class PoolSystemInput(SystemInput, PoolSettings):
             "generators": [_bidder(generator) for generator in scope.system.generators],
             "demand_mw": scope.demand_mw.sum(axis=0).clip(min=0).tolist(),
         }
-        unmodelled = ("lines", "links", "minimums", "consumption", "cost_curves", "fixed_costs")
-        return Conversion(
-            self.restated(PoolInput, document, _ORIGINS),
-            self.passed_over((*unmodelled, *THROUGH_TIME)),
-        )
+        given = self.restated(PoolInput, document, _ORIGINS)
+        return Conversion(given, self.passed_over((*_UNMODELLED, *THROUGH_TIME)))
 
 
 def _bidder(generator: SystemGenerator) -> dict[str, Any]:
