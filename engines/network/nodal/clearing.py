@@ -47,8 +47,8 @@ class Clearing:
 
     def run(self) -> Series:
         market, failures = self.market, []
-        can_move = (self.lower_mw < self.upper_mw).any(axis=0)
-        for members in parts_of(market, can_move, self.fixed_mw.any(axis=0)):
+        can_move = np.asarray((self.lower_mw < self.upper_mw).any(axis=0))
+        for members in parts_of(market, can_move, np.asarray(self.fixed_mw.any(axis=0))):
             try:
                 self._clear(members)
             except NoDispatchError as error:

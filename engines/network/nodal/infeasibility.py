@@ -2,20 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
 from engines.base.errors import InfeasibleError
 from engines.base.fields import ROUNDING, Floats
 from engines.network.grid import Integers
+from engines.network.nodal.crowded.interior import SparseModel
+from engines.network.nodal.crowded.search import is_crowded, watch_overloaded
 from engines.network.nodal.formulation import Formulation, island_name
 from engines.network.nodal.limits import INTACT
 from engines.network.nodal.program import Program, Simplex, Solution, uncertified
 
 _MOST_NAMED = 5
 _BROKEN = 1e-13
-# Each outage that is tried again costs a solve. Of more than this, some may be named needlessly.
-_MOST_RETRIED = 50
+# Each outage that is tried again costs a solve. Of more than this, in the dense model and the
+# sparse one, some may be named needlessly.
+_MOST_RETRIED = {False: 50, True: 5}
 
 
 class NoDispatchError(InfeasibleError):
@@ -80,7 +84,7 @@ def _imbalance(formulation: Formulation, period: int) -> NoDispatchError | None:
     # The duals mark all the islands that the full links cut off.
     cut_off = side * nearest.duals < -0.5
     inside = cut_off @ formulation.members
-    name = island_name([grid.buses[bus] for bus in np.flatnonzero(inside)], int(cut_off.sum()))
+    name = island_name([*compress(grid.buses, inside)], int(cut_off.sum()))
     cause = (
         "what must be injected exceeds the demand and all that links can take away"
         if side > 0
@@ -121,6 +125,8 @@ class _Miss:
 class _Search:
     def __init__(self, formulation: Formulation) -> None:
         self.formulation, self.limits = formulation, formulation.limits
+        # Made once the dense program has grown too large.
+        self.sparse: SparseModel | None = None
 
     def waive_causes(self, period: int) -> list[_Miss]:
         """Set outages aside until there is a dispatch, then take back those that do no harm."""
@@ -133,7 +139,9 @@ class _Search:
                 return misses
             limits.waived[limits.column[miss.outages]] = True
         suspects = np.flatnonzero(limits.waived & ~before)
-        for column in suspects if 1 < len(suspects) <= _MOST_RETRIED else ():
+        for column in (
+            suspects if 1 < len(suspects) <= _MOST_RETRIED[self.sparse is not None] else ()
+        ):
             limits.waived[column] = False
             limits.waived[column] = self.nearest(period) is not None
         return misses
@@ -143,10 +151,16 @@ class _Search:
         formulation, limits = self.formulation, self.limits
         balances, width = formulation.balances, len(formulation.columns.bus)
         formulation.keep(~np.isin(limits.outage, limits.losses[limits.waived]))
+        complete = False
         while True:
+            if not self.sparse and is_crowded(width, False, len(limits.line)):
+                self.sparse = SparseModel(formulation)
+            if self.sparse:
+                complete = watch_overloaded(self.sparse, period)
             program = formulation.program(period)
             nearest = _least_miss(program, np.arange(balances, len(program.matrix)))
-            if not formulation.watch(period, formulation.flows(period, nearest.values[:width])):
+            flow_mw = formulation.flows(period, nearest.values[:width])
+            if complete or not formulation.watch(period, flow_mw):
                 break
         over = nearest.values[width:].reshape(2, -1).sum(axis=0) * limits.in_service()
         if not len(broken := np.flatnonzero(over > _BROKEN)):

@@ -22,6 +22,9 @@ from engines.network.nodal.together.periods import clear_together
 
 __all__ = ["Cleared", "Columns", "Island"]
 
+# Each sharing of a tie starts afresh, so it pays to watch many limits at once.
+_TIE_LIMITS = 100
+
 
 @dataclass(frozen=True)
 class Cleared:
@@ -79,7 +82,8 @@ class Island:
             values = share_ties(program, solution, columns.sheds, size_mw, columns.carries)
             if values is solution.values:
                 break
-            if not formulation.watch(period, flow_mw := formulation.flows(period, values)):
+            flow_mw = formulation.flows(period, values)
+            if not formulation.watch(period, flow_mw, max(_TIE_LIMITS, len(self.limits.line))):
                 break
             # The cheapest dispatch did not reach the new limits, so it is still the cheapest.
             program = formulation.program(period)

@@ -8,8 +8,9 @@ import numpy as np
 
 from engines.base.fields import Floats, by_period
 from engines.network.grid import Grid, Integers
-from engines.network.nodal.schema import NodalGenerator, NodalInput
+from engines.network.nodal.schema import NodalInput
 from engines.system.equipment import Link
+from engines.system.generators import SystemGenerator
 
 
 def window(values: Sequence[float | list[float]], periods: range) -> Floats:
@@ -30,7 +31,7 @@ class Steps:
     to_mw: Floats
 
     @classmethod
-    def of(cls, generators: Sequence[NodalGenerator], min_mw: Floats) -> Self:
+    def of(cls, generators: Sequence[SystemGenerator], min_mw: Floats) -> Self:
         pieces = [
             (index, *piece)
             for index, generator in enumerate(generators)
@@ -46,7 +47,7 @@ class Steps:
         return np.clip(output_mw[:, self.generator], self.from_mw, self.to_mw)
 
 
-def _pieces(generator: NodalGenerator) -> list[tuple[float, float, float, float]]:
+def _pieces(generator: SystemGenerator) -> list[tuple[float, float, float, float]]:
     if generator.blocks is None:
         return [(generator.cost or 0.0, generator.cost_slope, -np.inf, np.inf)]
     blocks = sorted((block.price, block.mw) for block in generator.blocks if block.mw) or [(0, 0)]

@@ -21,7 +21,7 @@ def merit_order(program: Program) -> Solution:
             out=1.0 * (starts <= price if past else starts < price),
             where=ends > starts,
         )
-        return lower + np.clip(loaded, 0, 1) * (upper - lower)
+        return np.asarray(lower + np.clip(loaded, 0, 1) * (upper - lower))
 
     under, over = 0, 2 * len(prices) - 1
     while over - under > 1:

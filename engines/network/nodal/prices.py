@@ -48,7 +48,7 @@ def choose_prices(
         ceiling = np.where(margin, price, np.maximum(marginal, price))
         least_congested = Program(
             np.zeros(len(rows)),
-            1.0 * (np.arange(len(rows)) >= balances),
+            np.where(np.arange(len(rows)) < balances, 0.0, 1.0),
             np.where(at_ceiling[full], -np.inf, 0),
             np.where(at_floor[full], np.inf, 0),
             rows.T,

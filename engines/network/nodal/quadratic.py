@@ -5,6 +5,7 @@ import numpy as np
 from scipy import sparse
 
 from engines.base.fields import Floats
+from engines.network.nodal.barrier import is_large, solve_dense
 from engines.network.nodal.merit import merit_order
 from engines.network.nodal.polish import polish
 from engines.network.nodal.program import Program, Simplex, Solution, uncertified
@@ -24,6 +25,8 @@ def solve_quadratic(program: Program, guess: Solution | None = None) -> Solution
     if not guess and len(program.matrix) == 1 and (program.matrix == 1).all():
         guess = merit_order(program) if np.isfinite([program.lower, program.upper]).all() else None
     if guess and (exact := polish(program, guess)):
+        return exact
+    if is_large(program) and (exact := solve_dense(program)):
         return exact
     stepped = len(program.matrix) * np.count_nonzero(program.slope) * len(_LADDER)
     if guess and program.matrix.size > _MANY_FACTORS and stepped < _MOST_STEPPED_FACTORS:

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from engines.base.fields import Floats
 from engines.network.flow_law import FlowLaw
+from engines.network.nodal.crowded.bounds import Bounds
 from engines.network.nodal.formulation import Formulation
 from engines.network.nodal.limits import INTACT
 from engines.network.nodal.program import Program
@@ -60,61 +61,60 @@ class SparseModel:
             format="csr",
         )
 
-    def solve(self, period: int, columns: Program, careful: bool) -> Near | None:
-        """With the costs and bounds of `columns`. None means that Clarabel lost its way."""
+    def solve(self, period: int, columns: Program, careful: bool, elastic: bool) -> Near | None:
+        """With the costs and bounds of `columns`. None means that Clarabel lost its way.
+
+        If `elastic`, limits may be broken, and nothing else has a cost.
+        """
         formulation, limits, grid = self.formulation, self.formulation.limits, self.formulation.grid
         width, lines, variables = len(columns.cost), len(grid.circuits), self.equations.shape[1]
         scale = max(len(grid.buses) / _BUSES_IN_A_UNIT, 1)
         unit_mw, after = formulation.volume_mw[period] / scale, limits.outage != INTACT
         flows = sparse.eye_array(lines, variables, k=width, format="csr")
-        bounded = sparse.vstack(
-            [sparse.eye_array(width + lines, variables), limits.weights()[after] @ flows], "csr"
-        )
         rating = np.append(limits.capacity_mw, limits.rating_mw[after]) / unit_mw
-        lower = np.append(columns.lower * scale, -rating)
-        upper = np.append(columns.upper * scale, rating)
-        equal = np.flatnonzero(lower == upper)
-        capped = np.flatnonzero((lower < upper) & (upper < _FAR * scale))
-        floored = np.flatnonzero((lower < upper) & (lower > -_FAR * scale))
-        targets = -np.append(formulation.fixed_mw[period], self.shift_mw) / unit_mw
+        bounds = Bounds.of(
+            sparse.vstack(
+                [sparse.eye_array(width + lines, variables), limits.weights()[after] @ flows], "csr"
+            ),
+            np.append(columns.lower * scale, -rating),
+            np.append(columns.upper * scale, rating),
+            _FAR * scale,
+            width if elastic else None,
+        )
         # A dear column may be made cheaper if it stays idle. If not, all costs are scaled down.
         money = max(np.abs(columns.cost).max() / _DEAR, 1) if careful else 1
-        cost, rest = np.minimum(columns.cost / money, _DEAR), np.zeros(variables - width)
+        cost, slope = np.zeros((2, bounds.matrix.shape[1]))
+        cost[variables:], cheapened = 1, np.zeros(width, bool)
+        if not elastic:
+            cost[:width], slope[:width] = columns.cost / money, columns.slope / scale / money
+            cheapened = (cost[:width] > _DEAR + 1) & (columns.lower < columns.upper)
+        targets = -np.append(formulation.fixed_mw[period], self.shift_mw) / unit_mw
+        equations = self.equations @ sparse.eye_array(variables, len(cost))
         found = clarabel.DefaultSolver(
-            sparse.diags_array(np.append(columns.slope / scale / money, rest), format="csc"),
-            np.append(cost, rest),
-            sparse.vstack(
-                [self.equations, bounded[equal], bounded[capped], -bounded[floored]], "csc"
-            ),
-            np.concatenate([targets, upper[equal], upper[capped], -lower[floored]]),
+            sparse.diags_array(slope, format="csc"),
+            np.minimum(cost, _DEAR),
+            sparse.vstack([equations, bounds.matrix], "csc"),
+            np.append(targets, bounds.ceiling),
             [
-                clarabel.ZeroConeT(len(targets) + len(equal)),
-                clarabel.NonnegativeConeT(len(capped) + len(floored)),
+                clarabel.ZeroConeT(len(targets) + bounds.equal),
+                clarabel.NonnegativeConeT(len(bounds.ceiling) - bounds.equal),
             ],
             _settings(careful),
         ).solve()
-        if found.status == _Status.PrimalInfeasible:
+        if found.status == _Status.PrimalInfeasible and not elastic:
             raise InfeasibleModelError
         if found.status not in (_Status.Solved, _Status.AlmostSolved):
             return None
         values, pressures = np.array(found.x), np.array(found.z)
-        picked = np.concatenate([equal, capped, floored])
-        signs = np.repeat([1.0, -1.0], [len(equal) + len(capped), len(floored)])
-        # A bound seems to hold if its dual outweighs the distance to it.
-        holds = pressures[len(targets) :] > np.array(found.s)[len(targets) :]
-        holds[: len(equal)] = True
-        duals = np.bincount(picked, -signs * pressures[len(targets) :], len(lower))
-        side = np.where(np.bincount(picked, holds, len(lower)), np.where(duals > 0, -1.0, 1.0), 0)
-        if (
-            (cost < columns.cost / money - 1) & (side[:width] >= 0) & (lower < upper)[:width]
-        ).any():
+        side, duals = bounds.read(pressures[len(targets) :], np.array(found.s)[len(targets) :])
+        if (cheapened & (side[:width] >= 0)).any():
             return None
         cuts = [width, width + lines]
         return Near(
             values[:width] / scale,
             values[width : width + lines] * unit_mw,
             -pressures[grid.references] * money,
-            *map(Bounded, np.split(side, cuts), np.split(duals * (side != 0) * money, cuts)),
+            *map(Bounded, np.split(side, cuts), np.split(duals * money, cuts)),
         )
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engines.base.fields import Floats
+from engines.network.nodal.barrier import solve_dense
 from engines.network.nodal.crowded.interior import Near, SparseModel
 from engines.network.nodal.formulation import Formulation
 from engines.network.nodal.limits import INTACT
@@ -41,11 +42,20 @@ def solve_crowded(model: SparseModel, period: int) -> Solution | None:
     return None
 
 
-def _secure(model: SparseModel, period: int, careful: bool) -> Near | None:
+def watch_overloaded(model: SparseModel, period: int) -> bool:
+    """Watch only the limits that shape the least total overload. Says whether it found them."""
+    for careful in (False, True):
+        if near := _secure(model, period, careful, elastic=True):
+            _watch_binding(model.formulation, period, near)
+            return True
+    return False
+
+
+def _secure(model: SparseModel, period: int, careful: bool, elastic: bool = False) -> Near | None:
     """Limits after an outage are too many to write out, so they are added as they are broken."""
     formulation, limits = model.formulation, model.formulation.limits
     near_mw, columns = _NEAR * formulation.volume_mw[period], formulation.unlimited(period)
-    while near := model.solve(period, columns, careful):
+    while near := model.solve(period, columns, careful, elastic):
         line, outage = limits.reached(near.flow_mw, -near_mw)
         if not (after := outage != INTACT).any():
             break
@@ -90,9 +100,10 @@ def solve_from(program: Program, guess: Solution) -> Solution | None:
             row_lower=program.row_lower - used,
             row_upper=program.row_upper - used,
         )
-        if core.slope.any():
+        found = solve_dense(core)
+        if found is None and core.slope.any():
             found = solve_quadratic(core, Solution(guess.values[moving], guess.duals))
-        else:
+        elif found is None:
             found = Simplex().solve(core)
         if found is None:
             if spare >= len(moving):

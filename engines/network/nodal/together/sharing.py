@@ -11,7 +11,8 @@ from engines.network.grid import Flags
 from engines.network.nodal.together.packing import Packed, times
 
 _MOST_STEPS = 60
-_EXACT = 2e-12
+_EXACT = 1e-14
+_FEASIBLE = 2e-12
 # Where the free columns cannot meet the rows, this sends the duals on until another comes free.
 _RIDGE = 1e-11
 
@@ -31,7 +32,7 @@ def share_together(
         short = np.where(side > 0, ceiling, floor) - activity
         met = (np.abs(short) * (equal | (side != 0))).max(axis=1) <= _EXACT
         beyond = np.maximum(floor - activity, activity - ceiling)
-        done = met & (beyond.max(axis=1) <= _EXACT)
+        done = met & (beyond.max(axis=1) <= _FEASIBLE)
         shared[live[done]], found[live[done]] = amount[done], True
         if done.all():
             break
@@ -46,7 +47,7 @@ def share_together(
         weight, wanted, most = columns.take(size), columns.take(wanted), columns.take(room)
         yielding = block * (weight * ((wanted >= 0) & (wanted <= most)))[:, None, :]
         curvature = rows.padded(yielding @ block.transpose(0, 2, 1), _RIDGE)
-        step = np.linalg.solve(curvature, gap[:, :, None])[:, :, 0]
+        step = np.asarray(np.linalg.solve(curvature, gap[:, :, None])[:, :, 0], float)
         pull = times(block.transpose(0, 2, 1), step)
         length = _best_length(wanted, most, weight, pull, (step * gap).sum(axis=1))
         step = rows.spread(step)

@@ -43,7 +43,7 @@ def pivot_together(
     for _ in range(_MOST_PIVOTS):
         rows, columns = Packed.of(side[:, width:] != 0), Packed.of(side[:, :width] == 0)
         try:
-            inverse = np.linalg.inv(rows.padded(rows.block(matrix, columns)))
+            inverse = np.asarray(np.linalg.inv(rows.padded(rows.block(matrix, columns))), float)
         except np.linalg.LinAlgError:
             break
         reduced = _through_basis(cost, matrix, rows, columns, inverse)

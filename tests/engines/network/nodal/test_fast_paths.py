@@ -1,12 +1,17 @@
 """Periods solved together, and the sparse model, give what one dense program at a time gives."""
 
+import re
+
 import numpy as np
 import pytest
 
 from engines.base.errors import InfeasibleError
-from engines.network.nodal import ENGINE, factoring, island, prices, ties
+from engines.network.nodal import ENGINE, factoring, infeasibility, island, prices, ties
+from engines.network.nodal.barrier import solve_dense
 from engines.network.nodal.crowded import search
 from engines.network.nodal.factoring import Factored
+from engines.network.nodal.program import Program
+from engines.network.nodal.quadratic import solve_quadratic
 from tests.support.cases import solve
 from tests.support.linked import assert_same, linked_market
 from tests.support.nodal import codes, generator, line, market
@@ -82,6 +87,35 @@ def test_the_sparse_model_matches_the_dense_one(polished, monkeypatch):
     for given, expected in zip(markets, dense, strict=True):
         assert_alike(outcome(given), expected)
     assert sum(found is not None for found in sparse) >= len(markets)
+
+
+@pytest.mark.parametrize("security", ["none", "n-1"])
+def test_the_sparse_model_finds_the_same_cause_of_infeasibility(security, monkeypatch):
+    spurs = [line(f"S{at}", "B", 50, circuits=2) for at in range(4)]
+    least_mw = [10, 70, 80, 90] if security == "n-1" else [10, 70, 110, 130]
+    fleet = [generator(f"G{at}", f"S{at}", 150, 5, min_mw=mw) for at, mw in enumerate(least_mw)]
+    given = market(spurs, fleet, {"B": 900}, security=security)
+    with pytest.raises(InfeasibleError, match=r"'S3-B' by [34]0 MW") as dense:
+        solve(ENGINE, given)
+    for module in (island, infeasibility):
+        monkeypatch.setattr(module, "is_crowded", lambda *_: True)
+    sparse = counting(monkeypatch, infeasibility, "watch_overloaded")
+    with pytest.raises(InfeasibleError, match=re.escape(str(dense.value))):
+        solve(ENGINE, given)
+    assert sparse
+    assert all(sparse)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_dense_interior_point_method_finds_the_optimum(seed):
+    draw = np.random.default_rng(seed)
+    matrix = np.vstack([np.ones(40), np.repeat(draw.uniform(-1, 1, (8, 40)), 2, axis=0)])
+    upper, room = draw.uniform(0, 1, 40), np.append(0, np.full(16, 0.3))
+    slope, middle = draw.integers(0, 2, 40) * (seed % 2) * 1.0, matrix @ upper / 2
+    program = Program(
+        draw.uniform(0, 2, 40), slope, 0 * upper, upper, matrix, middle - room, middle + room
+    )
+    assert solve_dense(program).values == pytest.approx(solve_quadratic(program).values, abs=1e-9)
 
 
 @pytest.mark.parametrize(("height", "width", "rank"), [(70, 60, 60), (60, 70, 60), (70, 80, 55)])
