@@ -190,6 +190,15 @@ class SystemInput(TimelineInput):
             more = (*more, "the buses, since with no lines or links everything stands at one")
         return passed_over(self.system, features, *more)
 
+    def without_outage_rates(self) -> list[Notice]:
+        """For an engine that weighs outages: a network case has none, and would seem flawless."""
+        if any(generator.forced_outage_rate for generator in self.system.generators):
+            return []
+        message = (
+            "No generator has a forced_outage_rate, so none ever fails and the risk is understated"
+        )
+        return [Notice(code="no_outage_rates", message=message)]
+
     @staticmethod
     def restated(model: type[ModelT], document: Mapping[str, Any], origins: Origins) -> ModelT:
         """The engine's own input. What it refuses is refused at its place in this request."""

@@ -38,7 +38,8 @@ class AdequacySystemInput(SystemInput, AdequacySettings):
         document["demand_mw"] = _total_mw(scope.demand_mw[order]).tolist()
         if scope.system.has_network:
             document |= _network(scope, order)
-        return Conversion(self.restated(Problem, document, _ORIGINS), self._warnings(scope.system))
+        warnings = [*self._warnings(scope.system), *self.without_outage_rates()]
+        return Conversion(self.restated(Problem, document, _ORIGINS), warnings)
 
     def _require_size(self, system: System) -> None:
         items = len(system.loads) + len(system.bus_names) + len(system.lines) + len(system.links)

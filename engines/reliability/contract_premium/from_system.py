@@ -69,6 +69,7 @@ class ContractSystemInput(SystemInput, ContractTerms):
             injecting and f"the negative loads of {injecting}",
             stepped and f"the steps in the offers of {stepped}, which rise evenly instead",
         )
+        warnings += self.without_outage_rates()
         return Conversion(self.restated(ContractPremiumInput, document, _ORIGINS), warnings)
 
     def _groups(self, total_mw: Floats) -> list[Integers]:

@@ -196,6 +196,13 @@ def test_a_system_that_is_modelled_whole_gives_no_such_warning():
     assert solved("nodal", {"system": corridor()}).warnings == []
 
 
+@pytest.mark.parametrize(("engine", "settings"), [("adequacy", {}), ("contract_premium", TERMS)])
+def test_a_system_with_no_outage_rates_is_not_quietly_found_reliable(engine, settings):
+    given = settings | {"ignore_network": True}
+    assert warning(solved(engine, {"system": corridor()} | given), "no_outage_rates")
+    assert not warning(solved(engine, generator(forced_outage_rate=0.1) | given), "no_outage_rates")
+
+
 def test_a_study_reaches_into_a_system_by_name(client):
     vary = {"/system/generators/Near/cost": [50, 80], "/system/lines/AB/capacity_mw": [100, 140]}
     body = {"engine": "nodal", "input": {"system": corridor()}, "vary": vary}
