@@ -131,3 +131,28 @@ def test_extremes_that_are_accepted_never_crash_a_quick_engine(engine):
                     endings[path, value] = error.code if error else "succeeded"
     assert "succeeded" in endings.values()
     assert [change for change, code in endings.items() if code == "internal"] == []
+
+
+def whole_system(engine):
+    """The example's settings, on a system so small that every field can be tried."""
+    seller = {"name": "G", "bus": "Mill", "max_mw": 200, "cost": 20, "cost_slope": 0.1}
+    seller |= {"committable": True, "min_mw": 5, "start_cost": 9, "forced_outage_rate": 0.1}
+    line = {"from_bus": "Mill", "reactance": 0.1, "capacity_mw": 90, "emergency_mw": 99}
+    system = {
+        "generators": [seller],
+        "loads": [{"name": "L", "bus": "City", "demand_mw": [50, 60], "compensation": 900}],
+        "lines": [line | {"name": bus, "to_bus": bus} for bus in ("City", "Fell")],
+        "links": [{"name": "K", "from_bus": "Mill", "to_bus": "City", "capacity_mw": 9}],
+        "storage": [{"name": "S", "bus": "City", "power_mw": 5, "energy_mwh": 9}],
+    }
+    example = ENGINES[engine].system_examples["lakeland"].input
+    return example | {"system": system, "span": [1, 2], "load_scale": 1.0}
+
+
+@pytest.mark.parametrize("engine", [name for name in ENGINES if ENGINES[name].system_model])
+def test_a_system_refuses_extremes_or_converts_them(engine):
+    given = whole_system(engine)
+    assert not_refused(lambda given: resolved(engine, given), given) == []
+    edges = [(at, v) for at, node in places(given) if type(node) in (int, float) for v in EDGES]
+    statuses = {status_of(resolved, engine, changed(given, *edge)) for edge in edges}
+    assert statuses == {201, 422}
