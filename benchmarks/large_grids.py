@@ -9,6 +9,7 @@ The data are not part of this repository: PGLIB_DIR and RTS_TABLES_DIR name thei
 """
 
 import csv
+import gc
 import multiprocessing
 import os
 import re
@@ -60,9 +61,10 @@ def _large(case: str, path: Path) -> Iterator[Ratio]:
     plain, cost = plain_model(NodalSystem(**request["system"])), _solve(request).total_cost
     # At its default tolerances the plain model can stop this far from the optimum.
     require_same("Cost", cost, plain(), 1e-4 * cost)
-    ours, theirs = median_seconds(
-        lambda: _solve(request), plain, repeats=3, clock=time.process_time
-    )
+    # Or the collector would walk the file's and the plain model's objects on our time.
+    gc.collect()
+    gc.freeze()
+    ours, theirs = median_seconds(lambda: _solve(request), plain, clock=time.process_time)
     measured = f"{ours:.2f} s beside {theirs:.2f} s"
     yield Ratio(f"nodal, {case}", "a plain sparse model", ours / theirs, 3, measured, at_most=True)
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:

@@ -78,9 +78,8 @@ class Grid:
     def placement(self, at_bus: Integers) -> Any:
         """A sparse matrix with a row for each thing and a 1 in the column of its bus."""
         count = len(at_bus)
-        return sparse.csr_array(
-            (np.ones(count), (np.arange(count), at_bus)), shape=(count, len(self.buses))
-        )
+        rows = np.ones(count), np.array(at_bus, np.intp), np.arange(count + 1)
+        return sparse.csr_array(rows, shape=(count, len(self.buses)))
 
     def by_bus(self, amounts: Floats, at_bus: Integers) -> Floats:
         """Add up amounts at the buses where they stand."""

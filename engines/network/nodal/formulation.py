@@ -18,6 +18,8 @@ _UNLIMITED_MW = 1e6
 # Rows are dense, so this bounds the memory that they take.
 _MOST_FACTORS = 40_000_000
 _NEGLIGIBLE_FACTOR = 1e-12
+# Fewer than this are handled more quickly as a dense array.
+_FEW_WEIGHTS = 100_000
 # A link may circulate power to relieve a line, so it has use for more than is ever traded.
 _AMPLE_LINK = 100
 
@@ -102,6 +104,8 @@ class Formulation:
                 )
             matrix, weights = np.empty((height, len(self.columns.bus))), self.limits.weights()
             matrix[:known] = self._matrix
+            if height * len(self.grid.circuits) < _FEW_WEIGHTS:
+                weights = weights.toarray()
             for rows in in_batches(np.arange(known, height), len(self.grid.buses)):
                 factors = self.columns.worth(self.grid.factors(weights[rows - self.balances]))
                 matrix[rows] = np.where(np.abs(factors) > _NEGLIGIBLE_FACTOR, factors, 0)

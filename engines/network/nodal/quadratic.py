@@ -22,8 +22,9 @@ _MOST_STEPPED_FACTORS = 5_000_000
 
 def solve_quadratic(program: Program, guess: Solution | None = None) -> Solution | None:
     """None means infeasible. A good `guess`, such as the period before, spares the solver."""
-    if not guess and len(program.matrix) == 1 and (program.matrix == 1).all():
-        guess = merit_order(program) if np.isfinite([program.lower, program.upper]).all() else None
+    one_sum = len(program.matrix) == 1 and (program.matrix == 1).all()
+    if one_sum and np.isfinite([program.lower, program.upper]).all():
+        guess = merit_order(program)
     if guess and (exact := polish(program, guess)):
         return exact
     if is_large(program) and (exact := solve_dense(program)):

@@ -6,7 +6,7 @@ import numpy as np
 
 from engines.base.fields import Floats
 from engines.network.nodal.barrier import solve_dense
-from engines.network.nodal.crowded.interior import Near, SparseModel
+from engines.network.nodal.crowded.interior import Attempt, Near, SparseModel
 from engines.network.nodal.formulation import Formulation
 from engines.network.nodal.limits import INTACT
 from engines.network.nodal.polish import polish
@@ -32,12 +32,13 @@ def is_crowded(columns: int, curved: bool, watched: int, broken: int = 0) -> boo
 def solve_crowded(model: SparseModel, period: int) -> Solution | None:
     """The optimum within the limits that it leaves watched, or None if Clarabel is no help."""
     formulation = model.formulation
-    for careful in (False, True):
-        if (near := _secure(model, period, careful)) is None:
+    for attempt in (Attempt(sheds=False), Attempt(), Attempt(careful=True))[model.sheds :]:
+        if (near := _secure(model, period, attempt)) is None:
+            model.sheds = True
             continue
         duals, row_side = _watch_binding(formulation, period, near)
         program, guess = formulation.program(period), Solution(near.values, duals)
-        sides = near.columns.side.copy(), row_side
+        sides = near.column_side.copy(), row_side
         return polish(program, guess, sides) or solve_from(program, guess)
     return None
 
@@ -45,17 +46,17 @@ def solve_crowded(model: SparseModel, period: int) -> Solution | None:
 def watch_overloaded(model: SparseModel, period: int) -> bool:
     """Watch only the limits that shape the least total overload. Says whether it found them."""
     for careful in (False, True):
-        if near := _secure(model, period, careful, elastic=True):
+        if near := _secure(model, period, Attempt(careful=careful, elastic=True)):
             _watch_binding(model.formulation, period, near)
             return True
     return False
 
 
-def _secure(model: SparseModel, period: int, careful: bool, elastic: bool = False) -> Near | None:
+def _secure(model: SparseModel, period: int, attempt: Attempt) -> Near | None:
     """Limits after an outage are too many to write out, so they are added as they are broken."""
     formulation, limits = model.formulation, model.formulation.limits
-    near_mw, columns = _NEAR * formulation.volume_mw[period], formulation.unlimited(period)
-    while near := model.solve(period, columns, careful, elastic):
+    near_mw = _NEAR * formulation.volume_mw[period]
+    while near := model.solve(period, attempt):
         line, outage = limits.reached(near.flow_mw, -near_mw)
         if not (after := outage != INTACT).any():
             break
