@@ -1,7 +1,7 @@
 """A generator's offer, as the few figures that engines without cost curves need."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,7 @@ class Piece(NamedTuple):
 
 def capacity_mw(generator: SystemGenerator) -> float | list[float]:
     """The most that it can give: `max_mw`, as far as its blocks go, and never under 0."""
-    most_mw = generator.scheduled_mw if generator.max_mw is None else generator.max_mw
+    most_mw: Any = generator.scheduled_mw if generator.max_mw is None else generator.max_mw
     if generator.blocks is not None:
         top_mw = np.minimum(generator.min_mw, 0) + sum(block.mw for block in generator.blocks)
         most_mw = top_mw if generator.max_mw is None else np.minimum(top_mw, generator.max_mw)

@@ -1,6 +1,6 @@
 """Field types that only a system's items have."""
 
-from typing import Annotated, Any, TypeVar, cast
+from typing import Annotated, Any, TypeVar
 
 from pydantic import Field
 
@@ -15,4 +15,4 @@ def sparing(default: T) -> T:
     def is_default(value: Any) -> bool:
         return bool(value == default)
 
-    return cast(T, Field(default=default, exclude_if=is_default))
+    return Field(default=default, exclude_if=is_default)

@@ -86,20 +86,22 @@ class SystemInput(TimelineInput):
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         copy = super().model_copy(update=update, deep=deep)
-        vars(copy).pop("conversion", None)
+        for cached in ("conversion", "all_periods"):
+            vars(copy).pop(cached, None)
         return copy
 
     @property
     def periods(self) -> int:
         """Those of the run, which `span` may have cut."""
-        return self.span[1] - self.span[0] + 1 if self.span else self._all_periods()
+        return self.span[1] - self.span[0] + 1 if self.span else self.all_periods
 
     def series(self) -> Iterator[tuple[Location, list[float]]]:
         if isinstance(self.load_scale, list):
             yield ("load_scale",), self.load_scale
         yield from ((("system", *place), each) for place, each in self.system.series())
 
-    def _all_periods(self) -> int:
+    @cached_property
+    def all_periods(self) -> int:
         return next((len(series) for _, series in self.series()), 1)
 
     @model_validator(mode="before")
@@ -115,7 +117,7 @@ class SystemInput(TimelineInput):
 
     @model_validator(mode="after")
     def _converts(self) -> Self:
-        periods = self._all_periods()
+        periods = self.all_periods
         self.system.require_periods(periods, ("system",))
         self.require_span(periods)
         if self.span and self.span[0] > self.span[1]:

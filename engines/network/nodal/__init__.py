@@ -15,23 +15,6 @@ from engines.network.nodal.stages import STAGES, Periods, estimate
 from engines.network.nodal.tables import headline, tables
 from engines.system.engine import taking_systems
 
-
-def _compute(given: NodalInput, shared: Message, part: Periods) -> Outcome:
-    if not given.is_power_flow:
-        return STAGES.compute(given, shared, part)
-    market = Market.of(given, range(part.start, part.stop))
-    series, full = power_flow(given, market), given.detail == "full"
-    beyond_limits, overloaded = breaches(given, market, series)
-    return Outcome(
-        totals=Totals.of(market, series),
-        chosen_periods=[],
-        series=series if full else None,
-        checks=[] if full else check_series(given, market, series),
-        beyond_limits=beyond_limits,
-        overloaded_after_loss=overloaded,
-    )
-
-
 _OWN = Engine(
     name="nodal",
     version=2,
@@ -39,7 +22,7 @@ _OWN = Engine(
     package=__name__,
     input_model=NodalInput,
     result_model=NodalResult,
-    stages=replace(STAGES, compute=_compute),
+    stages=STAGES,
     check=check,
     estimate=estimate,
     tables=tables,

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from engines.network.nodal.checks import check_series
 from engines.network.nodal.clearing import Clearing
 from engines.network.nodal.market import Market
 from engines.network.nodal.outcome import Outcome, Totals
+from engines.network.nodal.power_flow import breaches, power_flow
 from engines.network.nodal.report import report
 from engines.network.nodal.results import NodalResult
 from engines.network.nodal.schema import NodalInput
@@ -49,14 +51,21 @@ def _plan(given: NodalInput) -> Plan[Message, Periods]:
 
 def _compute(given: NodalInput, _shared: Message, part: Periods) -> Outcome:
     market = Market.of(given, range(part.start, part.stop))
-    clearing = Clearing(given, market)
-    series, full = clearing.run(), given.detail == "full"
+    found: dict[str, Any] = {"chosen_periods": []}
+    if given.is_power_flow:
+        series = power_flow(given, market)
+        found["beyond_limits"], found["overloaded_after_loss"] = breaches(given, market, series)
+    else:
+        clearing = Clearing(given, market)
+        series = clearing.run()
+        found["chosen_periods"] = (part.start + np.flatnonzero(clearing.price_was_chosen)).tolist()
+        found["priced_out"] = np.flatnonzero(clearing.priced_out).tolist()
+    full = given.detail == "full"
     return Outcome(
         totals=Totals.of(market, series),
-        chosen_periods=(part.start + np.flatnonzero(clearing.price_was_chosen)).tolist(),
         series=series if full else None,
         checks=[] if full else check_series(given, market, series),
-        priced_out=tuple(np.flatnonzero(clearing.priced_out).tolist()),
+        **found,
     )
 
 
