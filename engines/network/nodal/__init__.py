@@ -1,17 +1,11 @@
 """DC optimal power flow, and a price for every bus."""
 
-from dataclasses import replace
-
 from engines.base.engine import Engine
-from engines.base.stages import Message
 from engines.network.nodal.charts import charts
-from engines.network.nodal.checks import check, check_series
-from engines.network.nodal.market import Market
-from engines.network.nodal.outcome import Outcome, Totals
-from engines.network.nodal.power_flow import breaches, power_flow
+from engines.network.nodal.checks import check
 from engines.network.nodal.results import NodalResult
 from engines.network.nodal.schema import NodalInput
-from engines.network.nodal.stages import STAGES, Periods, estimate
+from engines.network.nodal.stages import STAGES, estimate
 from engines.network.nodal.tables import headline, tables
 from engines.system.engine import taking_systems
 
