@@ -13,11 +13,12 @@ from formats.files import FileError, FileOptions, Reading
 from formats.numbers import NumberReader, shifted
 from formats.series.clock import Clock, named_zone
 from formats.series.columns import Times
+from formats.series.gaps import Floats, fill_gaps
 from formats.series.grid import Flags, Grid, Integers, Place
 from formats.series.stamps import HOUR
 from formats.series.table import Table
 from formats.series.timing import find_grid
-from formats.series.values import Floats, fill_gaps, plain_scale, power_scale
+from formats.series.units import plain_scale, power_scale
 from formats.sheets import Percentage
 from formats.sheets.sheet import column_letters, listed, quoted
 
