@@ -16,9 +16,9 @@ from formats.series.grid import (
     Place,
     as_datetime,
     choose_instants,
-    commonest,
     oldest_first,
     space_evenly,
+    usual_step,
     zone_offsets,
 )
 from formats.series.stamps import DAY, parse_offset
@@ -71,7 +71,7 @@ class Clock:
         """Periods that start `elapsed` real seconds after each reading, less `back`."""
         rows = oldest_first(readings + elapsed)
         before, after = self._offsets(readings)
-        if (step or commonest(np.abs(np.diff(readings))) or 0) >= DAY and np.ptp(before):
+        if (step or usual_step(readings) or 0) >= DAY and np.ptp(before):
             # Days of 23 and 25 hours count as equal periods, which no zone's calendar can hold.
             grid = space_evenly(rows, readings[rows], step, self.place, zoned=True)
             if not ((readings - readings[0]) % DAY).any():
@@ -79,11 +79,35 @@ class Clock:
         rows = self._without_skipped(rows, before < after)
         instants = choose_instants(readings[rows], before[rows], after[rows])
         instants += (elapsed if isinstance(elapsed, int) else elapsed[rows]) - back
+        shuffled = bool((np.diff(instants) < 0).any())
+        if shuffled:
+            order = self._time_order(rows, instants, (before > after)[rows])
+            rows, instants = rows[order], instants[order]
         zoned = self.zone is not None or self.utc_offsets is not None
         grid = space_evenly(rows, instants, step, self.place, zoned=zoned, blank=self.blank[rows])
         name = self.timezone_option or getattr(self.header_zone, "key", None)
         start = self._local(instants[0], int(before[rows[0]]), name) if zoned else None
-        return replace(grid, start=start or as_datetime(instants[0]), timezone=name)
+        return replace(
+            grid, start=start or as_datetime(instants[0]), timezone=name, was_sorted=shuffled
+        )
+
+    def _time_order(self, rows: Integers, instants: Integers, repeated: Flags) -> Integers:
+        """Sort, unless the order of the rows says something that the stamps do not."""
+        moves = np.diff(instants)
+        place = self.place(int(rows[(moves < 0).argmax() + 1]))
+        if repeated.any():
+            raise FileError(
+                f"In {place}, this is out of order, and only the order of the rows can tell the "
+                "two passes of the hour that the clocks repeat. Put the rows in order of time, or "
+                "give each stamp its offset from UTC."
+            )
+        step = usual_step(instants) or DAY
+        if 2 * step < DAY and (moves[moves < 0] == step - DAY).all():
+            raise FileError(
+                f"In {place}, this is out of order: the time passes midnight but the date stays. "
+                "Give each row its calendar date, or write the end of a day as 24:00."
+            )
+        return np.argsort(instants, kind="stable")
 
     @staticmethod
     def _local(instant: int, offset: int, name: str | None) -> datetime:

@@ -7,13 +7,18 @@ import numpy as np
 
 from formats.files import FileError
 from formats.series.grid import Integers
-from formats.series.stamps import DAY, Stamp, calendar_days, parse_stamp
+from formats.series.stamps import DAY, HOUR, REPEAT_MARK, Stamp, calendar_days, parse_stamp
 from formats.series.table import Table, whole_number
+from formats.sheets.sheet import cell_text
 
 UNSTATED = -(10**9)
 
-START_WORDS = re.compile(r"\b(?:start|starting|begin|beginning|beginn|from|von|anfang|hb)\b")
-END_WORDS = re.compile(r"\b(?:end|ending|ended|to|until|bis|ende|he|hourending)\b")
+START_WORDS = re.compile(
+    r"\b(?:(?:interval)?start(?:time)?|starting|begin|beginning|beginn|from|von|anfang|hb)\b"
+)
+END_WORDS = re.compile(
+    r"\b(?:(?:interval)?end(?:time)?|ending|ended|to|until|bis|ende|he|hourending)\b"
+)
 HOUR_WORDS = re.compile(r"\b(?:hours?|hr|h|he|hb|hourending|stunde|heure|hora|ora)\b")
 _COUNTER = re.compile(
     r"(?:(?:settlement|trading|delivery|opr|time) ?)?"
@@ -146,6 +151,21 @@ def _take_counter(times: Times, table: Table, columns: list[int], beside: int) -
         times.counter = _whole_numbers(table, named[0])
         times.columns.insert(0, named[0])
         times.words += f" {words_of(table.headers[named[0]])}"
+    if len(named) > 1 and times.days is not None and HOUR_WORDS.search(times.words):
+        _take_part_of_hour(times, table, named[1])
+
+
+def _take_part_of_hour(times: Times, table: Table, column: int) -> None:
+    """Hours 1 to 24, each with its intervals numbered from 1."""
+    hours, parts = times.counter, [whole_number(cell) for cell in table.cells(column)]
+    count = len(set(parts))
+    if hours is None or count not in (2, 4, 12) or set(parts) != set(range(1, count + 1)):
+        return
+    if hours.min() == 1 and hours.max() == 24 and len(parts) >= 23 * count:
+        times.seconds = (hours - 1) * HOUR + (np.array(parts, np.int64) - 1) * (HOUR // count)
+        times.lengths = np.full(len(parts), HOUR // count)
+        times.counter = None
+        times.columns.append(column)
 
 
 def _counts_rows(table: Table, column: int) -> bool:
@@ -156,7 +176,7 @@ def _counts_rows(table: Table, column: int) -> bool:
 
 
 def _whole_numbers(table: Table, column: int) -> Integers:
-    numbers = [whole_number(cell) for cell in table.cells(column)]
+    numbers = [whole_number(REPEAT_MARK.sub("", cell_text(cell))) for cell in table.cells(column)]
     if None in numbers:
         row = numbers.index(None)
         raise FileError(

@@ -20,12 +20,19 @@ def fill_gaps(
     missing = count - int(known.sum())
     if not missing:
         return values, []
-    for edge in (0, -1):
-        if not known[edge]:
-            raise FileError(
-                f"In {place(grid.rows[edge])}, the value is missing at an end of the series, "
-                "so it cannot be interpolated. Fill it in, or delete the rows that have no value."
-            )
+    if not known.any():
+        raise FileError(f"In {place(grid.rows[0])}, the value is missing, as in every other row.")
+    if not (known[0] and known[-1]):
+        edge = np.flatnonzero(known)[-1] + 1 if known[0] else 0
+        remedy = (
+            "No period has a value in every column: fill them in."
+            if options.gaps
+            else "If these periods are not yet published, set the option `gaps` to 'interpolate', "
+            "which drops them."
+        )
+        raise FileError(
+            f"In {place(grid.rows[edge])}, the value is missing at an end of the series. {remedy}"
+        )
     jumps = np.diff(grid.periods, prepend=-1) - 1
     at = int((~known | (jumps > 0)).argmax())
     fault = (

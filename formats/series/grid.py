@@ -32,6 +32,10 @@ class Grid:
     timezone: str | None = None
     # Added to the refusal of a gap that a clock change would explain.
     gap_advice: str = ""
+    # Whether the stamps are the ends of their periods.
+    marks_ends: bool = False
+    # Whether the rows came in no order.
+    was_sorted: bool = False
 
     @property
     def missing(self) -> int:
@@ -50,6 +54,10 @@ def commonest(lengths: Integers) -> int | None:
     """The commonest positive length; the shortest of a tie."""
     values, counts = np.unique(lengths[lengths > 0], return_counts=True)
     return int(values[counts.argmax()]) if len(values) else None
+
+
+def usual_step(readings: Integers) -> int | None:
+    return commonest(np.diff(np.sort(readings)))
 
 
 def oldest_first(times: Integers) -> Integers:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -13,14 +14,15 @@ from formats.files import FileError, FileOptions, Reading
 from formats.numbers import NumberReader, shifted
 from formats.series.clock import Clock, named_zone
 from formats.series.columns import Times
+from formats.series.coverage import covered_periods
 from formats.series.gaps import Floats, fill_gaps
-from formats.series.grid import Flags, Grid, Integers, Place
-from formats.series.stamps import HOUR
+from formats.series.grid import Flags, Grid, Integers, Place, as_datetime
+from formats.series.stamps import DAY, HOUR
 from formats.series.table import Table
 from formats.series.timing import find_grid
 from formats.series.units import plain_scale, power_scale
 from formats.sheets import Percentage
-from formats.sheets.sheet import column_letters, listed, quoted
+from formats.sheets.sheet import cell_text, column_letters, listed, quoted
 
 _MOST_GAP_WARNINGS = 5
 
@@ -41,10 +43,12 @@ def read_columns(
     reader = NumberReader(table.sheet, table.body, table.header_row, options.decimal, times.columns)
     numbers, shares = _numbers(reader, list(columns.values()))
     grid = _grid(table, times, np.asarray(np.isnan(numbers).all(axis=0)), options)
+    places = [partial(table.place, column=column) for column in columns.values()]
+    grid, changes = covered_periods(grid, ~np.isnan(numbers), places, options)
     stated = replace(table, headers=[(units or {}).get(*pair) for pair in enumerate(table.headers)])
     series, gaps = {}, []
     for at, (key, column) in enumerate(columns.items()):
-        place = partial(table.place, column=column)
+        place = places[at]
         if in_mw:
             power, factor = power_scale(stated, column, grid.step_seconds, options.unit)
             _refuse_percentages(shares[at], place)
@@ -58,7 +62,7 @@ def read_columns(
     labels = {key: _label(table, column) for key, column in columns.items()}
     return Reading(
         series,
-        [*table.sheet.warnings, *left_out, *_first_few(gaps)],
+        [*table.sheet.warnings, *left_out, *changes, *_first_few(gaps)],
         _timeline(grid, options),
         partial(_locate, _row_numbers(table, grid), labels),
     )
@@ -76,7 +80,18 @@ def _grid(table: Table, times: Times, blank: Flags, options: FileOptions) -> Gri
         return _by_position(table)
     zone = named_zone(" ".join(table.headers[column] for column in times.columns[:2]))
     place = partial(table.place, column=times.columns[0])
-    return find_grid(times, Clock(place, blank, times.utc_offsets, zone, options.timezone), options)
+    offsets = None if _is_namesake(table, times, options.timezone) else times.utc_offsets
+    return find_grid(times, Clock(place, blank, offsets, zone, options.timezone), options)
+
+
+def _is_namesake(table: Table, times: Times, zone: str | None) -> bool:
+    """CST is also China's time and PST the Philippines': the option `timezone` says so."""
+    if zone is None or times.utc_offsets is None or times.days is None:
+        return False
+    day = as_datetime(max(int(times.days[0].max()), 2) * DAY).replace(tzinfo=ZoneInfo(zone))
+    name, offset = day.tzname() or "", day.utcoffset()
+    written = name.isalpha() and name in cell_text(table.sample(times.columns[0])).upper().split()
+    return bool(written and offset and offset.total_seconds() != times.utc_offsets[0])
 
 
 def _by_position(table: Table) -> Grid:

@@ -38,6 +38,15 @@ _MONTH_NAMES = (
 )
 _OFFSET_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "mez": 1}
 _OFFSET_HOURS |= {"cest": 2, "mesz": 2, "eet": 2, "eest": 3, "aest": 10, "aedt": 11}
+_OFFSET_HOURS |= {"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8}
+_OFFSET_HOURS |= {"pdt": -7, "akst": -9, "akdt": -8, "hst": -10, "jst": 9, "kst": 9, "awst": 8}
+_OFFSET_HOURS |= {"nzst": 12, "nzdt": 13}
+# Publishers differ on which pass of the repeated hour they mark, so the rows' order decides.
+REPEAT_MARK = re.compile(r"(?<=[\dm.]) ?(?:dst|\(dst\)|x|\*)$", re.IGNORECASE)
+_DASHES = str.maketrans(
+    dict.fromkeys("\u2010\u2011\u2212\uff0d", "-")
+    | dict.fromkeys("\u2012\u2015\u301c\uff5e", "\u2013")
+)
 _LONGEST_STAMP = 120
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _DATE = re.compile(r"(\w+)(?:[-/]|[.,]? |\.)(\w+)(?:[-/]|[.,]? |\.)(\d+)\.?")
@@ -47,6 +56,7 @@ _CLOCK = re.compile(
 )
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([+-])([01]?\d)(?::?([0-5]\d))?")
 _INTERVAL = re.compile(r" (?:-|to|bis) | ?[\u2013\u2014] ?|(?<=[\dz])/(?=\d{4}-)")
+_HOUR_RANGE = re.compile(r"([01]?\d|2[0-3]) ?[-\u2013\u2014] ?([01]?\d|2[0-4])")
 _BARE_INTERVAL = re.compile(r"(\d\d?:\d\d)-(\d\d?:\d\d)")
 
 
@@ -88,6 +98,11 @@ def _seconds_of(clock: datetime | time) -> int:
 
 
 def _from_text(text: str) -> Stamp | None:
+    if not text.isascii():
+        text = text.translate(_DASHES)
+    hours = _HOUR_RANGE.fullmatch(text)
+    if hours and (int(hours[2]) - int(hours[1])) % 24 == 1:
+        return Stamp(None, int(hours[1]) * HOUR, until=Stamp(None, int(hours[2]) * HOUR))
     bare = _BARE_INTERVAL.fullmatch(text)
     ends = bare.groups() if bare else _INTERVAL.split(text)
     if len(ends) != 2:
@@ -111,7 +126,7 @@ def _moment(text: str) -> Stamp | None:
 
 @lru_cache(maxsize=4096)
 def _clock(text: str) -> tuple[int, int | None] | None:
-    match = _CLOCK.fullmatch(text)
+    match = _CLOCK.fullmatch(REPEAT_MARK.sub("", text))
     if match is None:
         return None
     hour, offset = int(match[1]), parse_offset(match[5])

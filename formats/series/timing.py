@@ -1,6 +1,7 @@
 """The periods of a file: every way to read its time columns is tried, and one must fit."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from formats.files import FileError, FileOptions
 from formats.series.clock import Clock
 from formats.series.columns import END_WORDS, HOUR_WORDS, START_WORDS, Times
-from formats.series.grid import Flags, Grid, Integers, Place, as_datetime, commonest
+from formats.series.grid import Flags, Grid, Integers, Place, as_datetime, commonest, usual_step
 from formats.series.stamps import DATE_ORDERS, DAY, HOUR
 
 # The hours, half-hours, quarter-hours or five minutes of a day of 23, 24 or 25 hours.
@@ -78,13 +79,14 @@ def _dated(days: Integers, times: Times, clock: Clock, options: FileOptions) -> 
     step = _stated_step(times, clock.place)
     if not _marks_ends(readings, times, options, clock.place):
         return clock.grid(readings, step)
-    step = commonest(np.abs(np.diff(readings)))
+    step = usual_step(readings)
     if step is None:
         raise FileError(f"In {clock.place(0)}, one end stamp does not tell when its period starts.")
     # At a clock change, an end is written on the clock either of its instant or of its period.
-    return _best(
+    grid = _best(
         [partial(clock.grid, readings, step, back=step), partial(clock.grid, readings - step, step)]
     )
+    return replace(grid, marks_ends=True)
 
 
 def _stated_step(times: Times, place: Place) -> int | None:
@@ -118,7 +120,7 @@ def _marks_ends(readings: Integers, times: Times, options: FileOptions, place: P
         return False
     words = times.words.replace(" ", "")
     aemo = "intervaldatetime" in words or ("settlementdate" in words and len(times.columns) == 1)
-    step = commonest(np.abs(np.diff(readings)))
+    step = usual_step(readings)
     if aemo or readings.min() % DAY == step or (times.seconds == DAY).any():
         raise FileError(
             f"In {place(int(readings.argmin()))}, these stamps look like the ends of periods, "
@@ -139,7 +141,11 @@ def _numbered(
     elapsed = (counter - first) * step
     by_count = partial(clock.grid, days * DAY, step, elapsed=elapsed)
     by_label = partial(clock.grid, days * DAY + elapsed, step)
-    return _best([by_count, by_label] if HOUR_WORDS.search(words) else [by_count])
+    if not HOUR_WORDS.search(words):
+        return by_count()
+    # In spring, some leave out the hour ending 2 and others the hour ending 3.
+    by_end = partial(clock.grid, days * DAY + elapsed + step, step, back=step)
+    return _best([by_count, by_label, by_end] if first else [by_count, by_label])
 
 
 def _counted_step(days: Integers, counter: Integers, words: str, place: Place) -> int:
