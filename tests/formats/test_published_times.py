@@ -8,7 +8,7 @@ from formats.series import read_series
 
 def read(rows, header="time,load", **options):
     content = "\n".join([header, *rows]).encode()
-    return read_series(Upload("load.csv", content, FileOptions(**options)), in_mw=True)
+    return read_series(Upload(content, FileOptions(**options)), in_mw=True)
 
 
 def numbered(stamps, day=""):
