@@ -147,6 +147,8 @@ def _take_counter(times: Times, table: Table, columns: list[int], beside: int) -
         named = columns[:1]
     # "Hour" or "Period" says more than "No." beside it.
     named.sort(key=lambda column: not re.search("hour|period", table.headers[column].lower()))
+    # A column of words counts nothing, whatever its header.
+    named.sort(key=lambda column: table.sample(column) == "")
     if named:
         times.counter = _whole_numbers(table, named[0])
         times.columns.insert(0, named[0])
