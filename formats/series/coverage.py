@@ -80,7 +80,7 @@ def _without_empty_ends(
         Notice(
             code="periods_dropped",
             message=f"The {side} {count:,} of {grid.periods[-1] + 1:,} periods were dropped: "
-            f"values are missing there, as in {places[known[:, at].argmin()](grid.rows[at])}.",
+            f"they lack values, as in {places[int(known[:, at].argmin())](grid.rows[at])}.",
         )
         for side, count, at in ends
         if count

@@ -57,7 +57,8 @@ def commonest(lengths: Integers) -> int | None:
 
 
 def usual_step(readings: Integers) -> int | None:
-    return commonest(np.diff(np.sort(readings)))
+    ordered = np.sort(readings)
+    return commonest(ordered[1:] - ordered[:-1])
 
 
 def oldest_first(times: Integers) -> Integers:
