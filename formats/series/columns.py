@@ -23,7 +23,8 @@ HOUR_WORDS = re.compile(r"\b(?:hours?|hr|h|he|hb|hourending|stunde|heure|hora|or
 _COUNTER = re.compile(
     r"(?:(?:settlement|trading|delivery|opr|time) ?)?"
     r"(?:hours?|hr|h|he|hb|stunde|heure|hora|ora|periode?|interval|sp|step|index|t|no|nr|time|#)"
-    r"(?: ?(?:ending|beginning|end|start|id|no|number|index|h|of (?:the )?(?:day|year)|utc|cet))*"
+    r"(?: ?(?:ending|beginning|end|start|id|no|number|index|h|he|hb"
+    r"|of (?:the )?(?:day|year)|utc|cet))*"
 )
 _CALENDAR = ("year jahr", "month monat", "day tag")
 

@@ -23,7 +23,7 @@ def codes(reading):
     ("header", "day", "stamps"),
     [
         ("Hour Ending", "2030-11-03 ", ["01:00", "02:00", "02:00 DST", "03:00"]),
-        ("Date,Hour Ending", "2030-11-03,", ["01", "02", "02X", "03"]),
+        ("Date,Hour Ending [HE]", "2030-11-03,", ["01", "02", "02X", "03"]),
         ("Date,Hour Ending", "2030-11-03,", ["1", "2", "2*", "3"]),
         ("Date,Hour Ending,Flag", "2030-11-03,", ["01:00,N", "02:00,N", "02:00,Y", "03:00,N"]),
         ("Hour Ending", "2030-11-03 ", ["1 a.m. CDT", "1 a.m. CST", "2 a.m. CST", "3 a.m. CST"]),
