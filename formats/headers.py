@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from formats.numbers import CURRENCY
 from formats.sheets.sheet import Cell, cell_text
+from formats.unit_spellings import respell_units
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _CURRENCY = re.compile(CURRENCY, re.IGNORECASE)
@@ -29,7 +30,7 @@ _SPELLINGS = {
     }.items()
     for spelling in spellings.split()
 }
-_POWER = {"w": -6, "kw": -3, "mw": 0, "gw": 3, "tw": 6}
+_POWER = {"w": -6, "kw": -3, "mw": 0, "gw": 3, "tw": 6, "tenmw": 1, "hundredgw": 5}
 _ENERGY = {f"{unit}h": power for unit, power in _POWER.items()}
 # Each unit as the engines' unit of its kind, and the power of ten between them.
 _BASE = (
@@ -53,7 +54,7 @@ class Header:
 def split_header(cell: Cell) -> Header:
     """Reads "Capacity (MW)", "Capacity [MW] net", "capacity_mw" and "Capacity in MW" alike."""
     text = cell_text(cell)
-    short = text[:300]
+    short = respell_units(text[:300])
     units = [words for found in _BRACKETS.findall(short) if (words := _words(found))]
     words = _words(_BRACKETS.sub(" ", short))
     start = next((at for at, word in enumerate(words) if word in _OPENS_UNIT), len(words))

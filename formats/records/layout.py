@@ -7,6 +7,7 @@ from engines.base.results import Notice
 from formats.files import FileError
 from formats.headers import Header, normalise, split_header
 from formats.numbers import is_missing
+from formats.records.lookalikes import lookalikes
 from formats.records.slots import Slot, Slots
 from formats.sheets.sheet import (
     Sheet,
@@ -48,7 +49,7 @@ def find_layout(sheet: Sheet, slots: Slots, warnings: list[Notice]) -> Layout:
         raise FileError(f"The table has over {_MOST_COLUMNS:,} columns: give one item a row")
     header_row = _find_header(sheet, slots)
     headers = [split_header(cell) for cell in sheet.rows[header_row]]
-    columns = _match_columns(sheet, header_row, headers, slots)
+    columns = _match_columns(sheet, header_row, headers, slots, warnings)
     _require_columns(sheet, header_row, columns, slots)
     layout = Layout(header_row, list(range(header_row + 1, len(sheet.rows))), headers, columns)
     _take_unit_row(sheet, layout)
@@ -66,6 +67,7 @@ def find_layout(sheet: Sheet, slots: Slots, warnings: list[Notice]) -> Layout:
         message = f"Ignored the columns {listed(ignored)}"
         message += f". Fields without a column: {known}" if known else ""
         warnings.append(Notice(code="columns_ignored", message=message))
+        warnings.extend(lookalikes(ignored, columns, slots))
     return layout
 
 
@@ -77,10 +79,13 @@ def _find_header(sheet: Sheet, slots: Slots) -> int:
     return max(range(min(len(sheet.rows), _MOST_TITLE_ROWS)), key=fields_named)
 
 
-def _match_columns(sheet: Sheet, row: int, headers: list[Header], slots: Slots) -> dict[Slot, int]:
+def _match_columns(
+    sheet: Sheet, row: int, headers: list[Header], slots: Slots, warnings: list[Notice]
+) -> dict[Slot, int]:
     columns: dict[Slot, int] = {}
+    passed_over = _repeating_names(sheet, row, headers, slots, warnings)
     for column, header in enumerate(headers):
-        slot = slots.match(header)
+        slot = None if column in passed_over else slots.match(header)
         if slot and columns.setdefault(slot, column) != column:
             first = columns[slot]
             raise FileError(
@@ -90,6 +95,7 @@ def _match_columns(sheet: Sheet, row: int, headers: list[Header], slots: Slots) 
             )
     # An identifier serves as the name only when nothing better does.
     identifiers = [column for column, header in enumerate(headers) if header.name == "id"]
+    identifiers += [column for column, header in enumerate(headers) if header.name == "uid"]
     for slot in slots.all:
         if str(slot) == "name" and identifiers:
             columns.setdefault(slot, identifiers[0])
@@ -99,6 +105,25 @@ def _match_columns(sheet: Sheet, row: int, headers: list[Header], slots: Slots) 
                 if header.name in ("block", "blocks") and header.unit:
                     columns.setdefault(slot, column)
     return columns
+
+
+def _repeating_names(
+    sheet: Sheet, row: int, headers: list[Header], slots: Slots, warnings: list[Notice]
+) -> set[int]:
+    """Of several columns that could be the name, all but the only one that never repeats."""
+    rivals = [at for at, header in enumerate(headers) if str(slots.match(header)) == "name"]
+    if len(rivals) < 2:
+        return set()
+    rows = [cells for cells in sheet.rows[row + 1 :] if all(cells[at] != "" for at in rivals)]
+    unique = [at for at in rivals if len({cells[at] for cells in rows}) == len(rows)]
+    # With a nested list, an item has several rows and its name rightly repeats.
+    if len(unique) != 1 or any(
+        getattr(slots.match(h), "parent", "") in slots.lists for h in headers
+    ):
+        return set()
+    message = f"Names come from {quoted(headers[unique[0]].text)}, whose values do not repeat"
+    warnings.append(Notice(code="column_chosen", message=message))
+    return set(rivals) - set(unique)
 
 
 def _require_columns(sheet: Sheet, row: int, columns: dict[Slot, int], slots: Slots) -> None:

@@ -23,7 +23,8 @@ _SYNONYMS = {
     "bus": "node, busbar, knoten",
     "from_bus": "from, from node, bus from, fbus",
     "to_bus": "to, to node, bus to, tbus",
-    "capacity_mw": f"{_CAPACITY}, mw, rating, limit, rate a",
+    "capacity_mw": f"{_CAPACITY}, mw, rating, limit, rate a, cont rating, continuous rating, "
+    "normal rating, thermal rating, thermal limit, line rating, s nom, mva rating, rating a",
     "max_mw": f"{_CAPACITY}, maximum",
     "min_mw": "minimum, pmin, min output, minimum output, min capacity",
     "mw": "quantity, volume",
@@ -47,7 +48,7 @@ _SYNONYMS = {
     "min_up_hours": "min up, min up time, minimum up time",
     "min_down_hours": "min down, min down time, minimum down time",
     "start_cost": "startup cost",
-    "emergency_mw": "emergency rating",
+    "emergency_mw": "emergency rating, lte rating, long term emergency rating",
 }
 # Bare words such as "on", "hours" and "cost" would be claimed from columns that mean other things.
 _PREFIXED = ("initial", "start_costs")
@@ -131,7 +132,7 @@ class Slots:
         if slot := self._by_key.get(key):
             # "Unit (MW)" is no name.
             return None if slot.kind is str and "w" in (header.unit or "")[1:2] else slot
-        for suffix in ("name", "id", "number", "no"):
+        for suffix in ("name", "uid", "id", "number", "no"):
             slot = self._by_key.get(key.removesuffix(suffix))
             if slot and slot.kind is str:
                 return slot

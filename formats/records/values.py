@@ -10,6 +10,7 @@ from formats.records.layout import Layout
 from formats.records.slots import Slot
 from formats.records.units import conversion, field_unit, unit_text
 from formats.sheets.sheet import Percentage, Sheet, Unreadable, Verbatim, cell_text, listed, quoted
+from formats.unit_spellings import has_unknown_unit
 
 Value = str | float | bool | None
 
@@ -28,6 +29,7 @@ class ColumnReader:
         self, sheet: Sheet, layout: Layout, options: FileOptions, warnings: list[Notice]
     ) -> None:
         self._sheet, self._layout, self._warnings = sheet, layout, warnings
+        self._unit = options.unit
         text_columns = {column for slot, column in layout.columns.items() if slot.kind is str}
         self._numbers = NumberReader(
             sheet, layout.rows, layout.header_row, options.decimal, text_columns
@@ -91,7 +93,17 @@ class ColumnReader:
     def _quantities(self, slot: Slot, column: int) -> list[Value]:
         header = self._layout.headers[column]
         wanted = field_unit("start_cost" if str(slot) == "start_costs.cost" else slot.field)
-        if (scale := conversion(header.unit, wanted)) is None:
+        stated = header.unit
+        if wanted in ("mw", "mwh"):
+            unknown = has_unknown_unit(header.text)
+            if self._unit and (unknown or not stated):
+                stated = self._unit.lower()
+            elif unknown:
+                raise FileError(
+                    f"In {self._place(self._layout.header_row, column)}, the unit does not fit "
+                    f"`{slot}`: give it as {unit_text(wanted)}, or set the option `unit`"
+                )
+        if (scale := conversion(stated, wanted)) is None:
             hint = ", or set the option `encoding`" if self._sheet.assumed_encoding else ""
             raise FileError(
                 f"In {self._place(self._layout.header_row, column)}, the unit does not fit "
