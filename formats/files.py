@@ -28,7 +28,7 @@ class FileOptions(InputModel):
     encoding: Name | None = None
     """The encoding of a text file that has no byte-order mark, such as cp1250."""
     unit: Literal["kW", "MW", "GW", "kWh", "MWh", "GWh"] | None = None
-    """The unit of a series whose header states none."""
+    """The unit of power or energy where a header states none, or one that is not known."""
     gaps: Literal["interpolate"] | None = None
     """How to fill the gaps in a series. Without it a gap is refused."""
     merge: bool | None = None
