@@ -10,7 +10,10 @@ from formats.sheets.sheet import Cell, Unreadable, Verbatim, check_cells
 from formats.sheets.styles import Style
 
 # Half of a surrogate pair is no character.
-_ESCAPE = re.compile(r"_x((?![Dd][89A-Fa-f])[0-9A-Fa-f]{4})_")
+_ESCAPE = re.compile(
+    r"_x((?![Dd][89A-Fa-f])[0-9A-Fa-f]{4})_"
+    r"|_x([Dd][89ABab][0-9A-Fa-f]{2})__x([Dd][C-Fc-f][0-9A-Fa-f]{2})_"
+)
 _LONGEST_CELL = 32_767
 _UNCALCULATED = Unreadable("a formula that was never calculated")
 
@@ -24,7 +27,11 @@ def _column_index(letters: str) -> int:
 
 
 def _unescaped(text: str) -> str:
-    return _ESCAPE.sub(lambda found: chr(int(found[1], 16)), text)
+    return _ESCAPE.sub(_character, text)
+
+
+def _character(escape: re.Match[str]) -> str:
+    return bytes.fromhex(escape[1] or escape[2] + escape[3]).decode("utf-16-be")
 
 
 class CellParser:

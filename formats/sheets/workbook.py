@@ -15,12 +15,13 @@ from xml.parsers.expat import ExpatError
 from engines.base.results import Notice
 from formats.files import FileError, Upload
 from formats.settings import FormatSettings
-from formats.sheets.archive import TRUE, Archive
+from formats.sheets.archive import TRUE, Archive, Attributes
 from formats.sheets.cells import CellParser
 from formats.sheets.sheet import Sheet, listed, quoted, tidy
 from formats.sheets.styles import Style, literal_styles, read_styles
 
 _WORKBOOK = "xl/workbook.xml"
+_NOT_XLSX = "The file is a zip archive but not an xlsx: send a CSV or an xlsx"
 _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
@@ -46,9 +47,12 @@ def open_workbook(upload: Upload, *, verbatim: bool = False) -> "Workbook":
     upload.require_size()
     with _refusing_damage():
         archive = Archive(upload)
-        if _WORKBOOK not in archive.parts:
-            raise FileError("The file is a zip archive but not an xlsx: send a CSV or an xlsx")
-        return Workbook(archive, upload.limits, verbatim)
+        if _workbook_part(archive).lower() not in archive.parts:
+            raise FileError(_NOT_XLSX)
+        workbook = Workbook(archive, upload.limits, verbatim)
+        if not workbook.paths:
+            raise FileError(_NOT_XLSX)
+        return workbook
 
 
 @contextmanager
@@ -62,10 +66,12 @@ def _refusing_damage() -> Iterator[None]:
 class Workbook:
     def __init__(self, archive: Archive, limits: FormatSettings, verbatim: bool) -> None:
         self._archive, self._limits = archive, limits
-        links = [link for _, link in archive.elements("xl/_rels/workbook.xml.rels", "Relationship")]
-        paths = {link["Id"]: _path(link["Target"]) for link in links}
+        part = _workbook_part(archive)
+        folder, name = posixpath.split(part)
+        links = _links(archive, posixpath.join(folder, "_rels", f"{name}.rels"))
+        paths = {link["Id"]: _path(folder, link["Target"]) for link in links}
         by_kind = {link["Type"].rpartition("/")[2]: paths[link["Id"]] for link in links}
-        elements = archive.elements(_WORKBOOK, "sheet", "workbookPr", "calcPr")
+        elements = archive.elements(part, "sheet", "workbookPr", "calcPr")
         sheets = [attributes for tag, attributes in elements if tag == "sheet"]
         flags = {key for _, found in elements for key, value in found.items() if value in TRUE}
         self.paths = {sheet["name"]: paths[sheet["id"]] for sheet in sheets}
@@ -97,8 +103,25 @@ class Workbook:
         return parser
 
 
-def _path(target: str) -> str:
-    return posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")
+def _workbook_part(archive: Archive) -> str:
+    """Where the package says that its workbook is, or else the usual place."""
+    links = _links(archive, "_rels/.rels") if "_rels/.rels" in archive.parts else []
+    paths = (
+        _path("", link["Target"]) for link in links if link["Type"].endswith("/officeDocument")
+    )
+    return next((path for path in paths if _is_xml_part(archive, path)), _WORKBOOK)
+
+
+def _is_xml_part(archive: Archive, path: str) -> bool:
+    return path.lower() in archive.parts and not path.lower().endswith(".bin")
+
+
+def _links(archive: Archive, path: str) -> list[Attributes]:
+    return [link for _, link in archive.elements(path, "Relationship")]
+
+
+def _path(folder: str, target: str) -> str:
+    return posixpath.normpath(posixpath.join("/", folder, target.replace("\\", "/"))).lstrip("/")
 
 
 def _choose_sheet(workbook: Workbook, wanted: str | None) -> Sheet:
