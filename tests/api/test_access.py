@@ -19,7 +19,9 @@ def operations(client, made):
     """Every operation of the OpenAPI document, with its path naming things that exist."""
     for template, methods in client.get("/openapi.json").json()["paths"].items():
         collection = template.split("/")[2] if template not in PUBLIC else None
-        if collection == "engines":
+        if collection == "systems":
+            path = template.format(name="lakeland")
+        elif collection == "engines":
             example = "kan_table_5_2" if "/studies/" in template else "shanxi"
             path = template.format(name="oligopoly", example=example)
         else:

@@ -32,7 +32,7 @@ def overpriced(grid, batch):
         (contract_premium, "spot", overpriced),
         (contract_premium, "redispatch", backwards(1)),
         (contract_premium, "redispatch", backwards(2)),
-        (adequacy, "system", backwards(0)),
+        (adequacy, "links", backwards(0)),
     ],
 )
 def test_a_study_fails_when_its_solver_is_wrong(engine, module, solver, monkeypatch):
