@@ -21,7 +21,6 @@ Feature = Literal[
     "consumption",
     "cost_curves",
     "fixed_costs",
-    "schedules",
 ]
 # What no engine models that takes its periods one at a time.
 THROUGH_TIME: tuple[Feature, ...] = ("storage", "reserve", "commitment", "ramps")
@@ -46,7 +45,6 @@ _OF_GENERATORS: dict[Feature, tuple[str, Callable[[SystemGenerator], Any]]] = {
     "consumption": ("the negative outputs", lambda g: np.min(g.min_mw) < 0),
     "cost_curves": ("the rise in marginal cost", lambda g: not is_flat(g)),
     "fixed_costs": ("the fixed costs", lambda g: not g.committable and g.fixed_cost),
-    "schedules": ("the scheduled outputs", lambda g: not g.has_cost and g.scheduled_mw is not None),
 }
 
 
