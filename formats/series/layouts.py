@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from formats.series.columns import is_calendar
 from formats.series.stamps import parse_stamp
-from formats.series.table import Table, is_number
+from formats.series.table import Table, find_table, is_number
 from formats.sheets.sheet import Cell, Sheet, cell_text
 
 _PERIOD = re.compile(r"(?:he?|hr|hour|sp)? ?(\d\d?)", re.IGNORECASE)
@@ -22,6 +22,12 @@ class _Unrolled(Sheet):
             return super().place(row, column, header_row)
         day, period = divmod(row - 1, len(self.period_columns))
         return self.days.place(day, self.period_columns[period])
+
+
+def laid_out(sheet: Sheet, column: str | None) -> Table:
+    """The sheet's table, with a period in each row. `column` is the series that is asked for."""
+    table = under_numbered_header(find_table(sheet))
+    return unrolled(table) if column is None else table
 
 
 def under_numbered_header(table: Table) -> Table:
