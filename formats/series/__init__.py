@@ -7,7 +7,7 @@ from dataclasses import replace
 from formats.files import FileError, FileOptions, Reading, Upload
 from formats.numbers import is_missing
 from formats.series.columns import read_times
-from formats.series.layouts import under_numbered_header, unrolled
+from formats.series.layouts import laid_out
 from formats.series.named import headed, named_columns
 from formats.series.reading import read_columns
 from formats.series.serials import restore_dates
@@ -30,9 +30,7 @@ def read_named_series(upload: Upload, names: Sequence[str | None], *, in_mw: boo
 
 
 def series_in(sheet: Sheet, options: FileOptions, *, in_mw: bool) -> Reading:
-    table = under_numbered_header(find_table(sheet))
-    if options.column is None:
-        table = unrolled(table)
+    table = laid_out(sheet, options.column)
     restore_dates(table)
     if options.column is None:
         times = read_times(table)
