@@ -114,12 +114,14 @@ def _complete(operation: dict[str, Any]) -> None:
 
 
 def _as_sent(parameter: dict[str, Any]) -> dict[str, Any]:
-    """A parameter is left out, never null, and a header's list is one line of text."""
+    """A parameter is left out, never null, and a list or an object is one line of text."""
     schema = dict(parameter["schema"])
     if kinds := [kind for kind in schema.pop("anyOf", []) if kind != {"type": "null"}]:
         schema |= kinds[0] if len(kinds) == 1 else {"anyOf": kinds}
     if parameter["in"] == "header" and "items" in schema:
         schema |= schema.pop("items")
+    if schema.get("type") == "object":
+        return _json_text(schema["description"])
     return schema
 
 

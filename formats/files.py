@@ -1,13 +1,50 @@
 """A file as it was sent, and what reading it gives."""
 
+import json
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from engines.base.fields import InputModel, Location, Name
+from pydantic import BeforeValidator, Field, WithJsonSchema
+
+from engines.base.fields import InputModel, Location, Name, refuse, text
 from engines.base.results import Notice
 from engines.base.timeline import TimeZone
 from formats.settings import FormatSettings
+
+
+def _as_written(value: Any) -> Any:
+    return json.dumps(value) if isinstance(value, bool | int | float) else value
+
+
+def _from_text(value: Any) -> Any:
+    """A query, a form and a command line have only text to give."""
+    if not isinstance(value, str):
+        return value
+    column, equals, wanted = value.partition("=")
+    if equals and not value.lstrip().startswith("{"):
+        return {column.strip(): wanted.strip()}
+    given = None
+    with suppress(ValueError, RecursionError):
+        given = json.loads(value)
+    if not isinstance(given, dict):
+        refuse((), 'Give a column and its value, as zone=North or {"zone": "North"}')
+    return given
+
+
+_Wanted = Annotated[
+    str,
+    *text(200, 0),
+    BeforeValidator(_as_written),
+    WithJsonSchema(
+        {"anyOf": [{"type": "string", "maxLength": 200}, {"type": "number"}, {"type": "boolean"}]},
+        mode="validation",
+    ),
+]
+_Where = Annotated[
+    dict[Annotated[str, *text(200)], _Wanted], Field(max_length=20), BeforeValidator(_from_text)
+]
 
 
 class FileOptions(InputModel):
@@ -31,6 +68,8 @@ class FileOptions(InputModel):
     """The unit of power or energy where a header states none, or one that is not known."""
     gaps: Literal["interpolate"] | None = None
     """How to fill the gaps in a series. Without it a gap is refused."""
+    where: _Where | None = None
+    """The value that a row must have in a column to be read, such as {"zone": "North"}."""
     merge: bool | None = None
     """Whether a table updates the list that is there, row by row on `name`, or replaces it."""
 

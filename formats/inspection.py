@@ -17,7 +17,7 @@ from formats.reader import Source, is_system, located, read_system, refusal
 from formats.records import read_table
 from formats.records.slots import Slots
 from formats.records.spare import read_sparing_table
-from formats.series import every_series_in, series_in
+from formats.series import every_series_in, keyed_series_in, series_in
 from formats.sheets import Sheet, read_sheet
 from formats.targets import Kind, item_models
 from formats.unfinished import ITEM_MODELS, SystemFile, completed_system, item_faults
@@ -137,13 +137,19 @@ def _as_series(sheet: Sheet, options: FileOptions) -> _Found:
         warnings = [*many.warnings, Notice(code="several_series", message=message)]
         return "series", len(next(iter(many.value.values()))), replace(many, warnings=warnings)
     try:
-        reading = series_in(sheet, options, in_mw=True)
+        return _in_one_column(sheet, options, in_mw=True)
     except FileError as error:
         # It may be prices or factors.
         try:
-            reading = series_in(sheet, options, in_mw=False)
+            return _in_one_column(sheet, options, in_mw=False)
         except FileError:
             raise error from None
+
+
+def _in_one_column(sheet: Sheet, options: FileOptions, *, in_mw: bool) -> _Found:
+    if many := keyed_series_in(sheet, options, in_mw=in_mw):
+        return "series", len(next(iter(many.value.values()))), many
+    reading = series_in(sheet, options, in_mw=in_mw)
     return "series", len(reading.value), reading
 
 

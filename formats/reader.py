@@ -113,6 +113,11 @@ def is_system(upload: Upload) -> bool:
 
 def read_system(upload: Upload) -> Reading:
     """A whole system, from any kind of file that holds one."""
+    if upload.options.where:
+        raise FileError(
+            "The option `where` keeps rows of one table or series, and this file is a whole "
+            "system: leave the option out"
+        )
     return read_system_workbook(upload) if is_zip(upload.content) else read_system_text(upload)
 
 

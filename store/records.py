@@ -140,7 +140,7 @@ class DatasetRecord(Record):
     """Periods of a series, items of a table, or buses of a system."""
     size_bytes: int
     sha256: str
-    options: dict[str, str | bool]
+    options: dict[str, str | bool | dict[str, str]]
     period_hours: float | None = None
     start: str | None = None
     timezone: str | None = None

@@ -150,7 +150,7 @@ class Draft:
             if slot.id in self.files and fault.pointer == pointer_to(slot.path):
                 return Placed(slot.id, where, fault.message)
             for option in FileOptions.model_fields:
-                if fault.pointer == pointer_to("options", slot.path, option):
+                if f"{fault.pointer}/".startswith(f"{pointer_to('options', slot.path, option)}/"):
                     return Placed(f"{slot.id}-{option}", f"{where}, {option}", fault.message)
         if first in _JSON_FIELDS:
             line = line_of(self.typed.get(first, ""), "/".join(["", *rest]))

@@ -52,6 +52,8 @@ async def put_dataset(
     workspace: Workspace,
 ) -> DatasetRecord:
     """Add a version. The body is the file, or a form of the file and its `options` as JSON."""
+    if len(request.query_params.getlist("where")) > 1:
+        raise InvalidInputError.at("/query/where", "Give it once, as JSON with all of its columns")
     source = Source(Upload(body, options), "")
     if is_multipart(request):
         source = _from_form(await form_parts(request, body), options)

@@ -9,6 +9,7 @@ from formats.records.items import Items
 from formats.records.layout import find_layout
 from formats.records.slots import Slots
 from formats.records.values import ColumnReader
+from formats.records.where import items_where
 from formats.sheets import Sheet, read_sheet
 
 __all__ = ["read_records", "read_table"]
@@ -26,6 +27,8 @@ def read_records(
 
 
 def read_table(sheet: Sheet, slots: Slots, options: FileOptions) -> Reading:
+    if options.where:
+        sheet = items_where(sheet, slots, options.where)
     warnings = list(sheet.warnings)
     layout = find_layout(sheet, slots, warnings)
     items = Items(sheet, layout, slots)

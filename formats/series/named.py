@@ -31,6 +31,10 @@ def headed(table: Table) -> Table:
     return replace(table, body=table.body[1:], header_row=table.body.start, headers=headers)
 
 
+def heads_a_column(table: Table, names: Sequence[str | None]) -> bool:
+    return any(_matches(table, NameIndex(names), names))
+
+
 def named_columns(
     table: Table, names: Sequence[str | None]
 ) -> tuple[dict[str, int], dict[int, str]]:
@@ -50,7 +54,8 @@ def named_columns(
         advice = suggest(headers[-1] if headers else "", index.exact, "names")
         raise FileError(
             f"No column names an item of the list: row {_header_number(table)} has "
-            f"{listed(headers) or 'no names'}. Head each column with a name. {advice}"
+            f"{listed(headers) or 'no names'}. Head each column with a name, or give the "
+            f"names in a column of their own. {advice}"
         )
     return columns, units
 

@@ -1,13 +1,13 @@
 """Which column holds the series."""
 
 from formats.files import FileError
-from formats.headers import normalise, split_header
 from formats.numbers import is_missing
 from formats.series.columns import is_calendar
 from formats.series.gaps import Floats, fill_gaps
 from formats.series.table import Table, is_number
 from formats.series.units import is_unit, plain_scale, power_scale
 from formats.sheets.sheet import column_letters, listed, quoted
+from formats.where import columns_called
 
 __all__ = [
     "Floats",
@@ -22,21 +22,14 @@ __all__ = [
 
 
 def named_column(table: Table, name: str) -> int:
-    """By its exact header, or else more and more loosely."""
-    wanted = normalise(name)
-    for found in (
-        [at for at, header in enumerate(table.headers) if header == name],
-        [at for at, header in enumerate(table.headers) if header and normalise(header) == wanted],
-        [at for at, head in enumerate(table.headers) if head and split_header(head).name == wanted],
-        [at for at in table.columns if column_letters(at) == name],
-    ):
-        if len(found) == 1:
-            return found[0]
-        if found:
-            raise FileError(
-                f"Several columns answer to {quoted(name)}. Set the option `column` to one of "
-                f"their letters: {listed([column_letters(at) for at in found])}."
-            )
+    found = columns_called(table.headers, name)
+    if len(found) == 1:
+        return found[0]
+    if found:
+        raise FileError(
+            f"Several columns answer to {quoted(name)}. Set the option `column` to one of "
+            f"their letters: {listed([column_letters(at) for at in found])}."
+        )
     raise FileError(
         f"No column is called {quoted(name)}. Set the option `column` to one of "
         f"{listed([table.label(at) for at in table.columns])}."

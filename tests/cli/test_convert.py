@@ -56,3 +56,12 @@ def test_a_refusal_writes_nothing(gridclear, line, words):
     done = gridclear(f"convert {line}")
     assert (done.exit_code, sorted(map(str, Path().iterdir()))) == (2, ["costs.csv", "grid.json"])
     assert words in done.stderr
+
+
+def test_where_keeps_some_rows(gridclear):
+    Path("loads.csv").write_text(
+        "Hour,Case,Name,MW\n1,a,Town,1\n1,b,Town,2\n2,a,Town,3\n2,b,Town,4"
+    )
+    flags = "--file loads/*/demand_mw=loads.csv --option loads/*/demand_mw.where=Case=b"
+    gridclear(f"convert grid.json out.json {flags}")
+    assert json.loads(Path("out.json").read_text())["system"]["loads"][0]["demand_mw"] == [2, 4]

@@ -184,3 +184,11 @@ def test_errors_are_pages_and_the_console_is_no_part_of_the_api(service):
 def test_without_keys_a_leftover_cookie_does_no_harm(service):
     for path in ("/", "/v1/runs", "/favicon.ico"):
         assert service.get(path, headers=signed_in("of-another-store")).status_code == 200
+
+
+def test_where_is_typed_as_text(service):
+    files = {"file-demand_mw": b"Zone,MW\nA,90\nB,70\nA,91\nB,71"}
+    typed = {"input": POOL, "file-demand_mw-where": '{"Zone": ["B"]}'}
+    assert Page(send_form(service, "pool", typed, files)).invalid() == ["file-demand_mw-where"]
+    run = send_form(service, "pool", typed | {"file-demand_mw-where": "Zone=B"}, files)
+    assert service.get(f"/v1{run.headers['location']}/input").json()["demand_mw"] == [70, 71]

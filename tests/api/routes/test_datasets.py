@@ -93,3 +93,34 @@ def test_a_bad_file_is_refused_when_it_is_uploaded(client, name, content, advice
     assert response.status_code == 422
     assert advice in response.json()["detail"]
     assert client.get(f"/v1/datasets/{name}").status_code == 404
+
+
+ZONES = b"Hour,Zone,MW\n1,North,10\n1,South,20\n2,North,11\n2,South,21\n"
+
+
+@pytest.mark.parametrize("where", ["Zone=South", '{"Zone": "South"}'])
+def test_a_dataset_keeps_its_where(client, name, where):
+    put = client.put(f"/v1/datasets/{name}", params={"where": where}, content=ZONES)
+    assert (put.json()["rows"], put.json()["options"]) == (2, {"where": {"Zone": "South"}})
+    client.put(f"/v1/datasets/{name}.fleet", content=FLEET).raise_for_status()
+    datasets = {"demand_mw": name, "generators": f"{name}.fleet"}
+    run = post(client, {"engine": "pool", "input": {}, "datasets": datasets}).json()
+    assert client.get(run["links"]["input"]).json()["demand_mw"] == [20, 21]
+
+
+@pytest.mark.parametrize("query", ["where=South", "where=[1]", "where=Zone=South&where=Hour=1"])
+def test_a_where_that_is_not_understood_is_refused(client, name, query):
+    put = client.put(f"/v1/datasets/{name}?{query}", content=ZONES)
+    assert (put.status_code, put.json()["errors"][0]["pointer"]) == (422, "/query/where")
+
+
+def test_a_long_dataset_fills_many_loads(client, name):
+    client.put(f"/v1/datasets/{name}", content=ZONES).raise_for_status()
+    system = {
+        "generators": [{"name": "Coal", "max_mw": 100, "cost": 20}],
+        "loads": [{"name": "South"}, {"name": "North"}],
+    }
+    datasets = {"system/loads/*/demand_mw": name}
+    run = post(client, {"engine": "pool", "input": {"system": system}, "datasets": datasets}).json()
+    loads = client.get(run["links"]["input"]).json()["system"]["loads"]
+    assert [each["demand_mw"] for each in loads] == [[20, 21], [10, 11]]
