@@ -11,6 +11,10 @@ from formats.sheets.sheet import quoted
 # The words that suggest each field, and what follows if it has no column.
 _SIGNS = {
     "capacity_mw": (r"rating|rate ?[abc]|limit|capacity|mva|ampacity|max flow", "no limit applies"),
+    "emergency_mw": (
+        r"emergency|[ls]te|rate ?[bc]|rating [bc]",
+        "the normal limit holds after a loss",
+    ),
     "forced_outage_rate": (r"outage|e?ford?|availability|mttf", "the default outage rate applies"),
     "min_mw": (r"p ?min|min(imum)? (stable|gen\w*|load|power|mw)", "the default minimum applies"),
     "cost": (r"costs?|price|vom|heat rate", "the default cost applies"),

@@ -12,7 +12,7 @@ from formats.headers import Header, split_header
 
 _CAPACITY = (
     "capacity, installed capacity, net capacity, nameplate capacity, rated capacity, cap, pmax, "
-    "max capacity, max output, maximum output, size, leistung, nennleistung, kapazitat"
+    "p nom, max capacity, max output, maximum output, size, leistung, nennleistung, kapazitat"
 )
 _COST = "cost, marginal cost, variable cost, srmc, grenzkosten"
 _DEMAND = "demand, load, pd, mw, last"
@@ -21,10 +21,11 @@ _SYNONYMS = {
     "supplier, consumer, firm, pattern, duid, kraftwerk, bezeichnung, nom, nombre",
     "company": "owner, firm, operator, genco, betreiber",
     "bus": "node, busbar, knoten",
-    "from_bus": "from, from node, bus from, fbus",
-    "to_bus": "to, to node, bus to, tbus",
+    "from_bus": "from, from node, bus from, fbus, bus0",
+    "to_bus": "to, to node, bus to, tbus, bus1",
     "capacity_mw": f"{_CAPACITY}, mw, rating, limit, rate a, cont rating, continuous rating, "
-    "normal rating, thermal rating, thermal limit, line rating, s nom, mva rating, rating a",
+    "normal rating, thermal rating, thermal limit, line rating, s nom, mva rating, rating a, "
+    "ratea, rate1, rate 1, normal limit, line limit, flow limit",
     "max_mw": f"{_CAPACITY}, maximum",
     "min_mw": "minimum, pmin, min output, minimum output, min capacity",
     "mw": "quantity, volume",
@@ -48,7 +49,7 @@ _SYNONYMS = {
     "min_up_hours": "min up, min up time, minimum up time",
     "min_down_hours": "min down, min down time, minimum down time",
     "start_cost": "startup cost",
-    "emergency_mw": "emergency rating, lte rating, long term emergency rating",
+    "emergency_mw": "emergency rating, lte rating, long term emergency rating, emergency limit",
 }
 # Bare words such as "on", "hours" and "cost" would be claimed from columns that mean other things.
 _PREFIXED = ("initial", "start_costs")

@@ -45,5 +45,11 @@ def conversion(stated: str | None, wanted: str) -> tuple[int, float] | None:
     return (power, divisor) if divisor else None
 
 
+def is_strange(stated: str | None, wanted: str) -> bool:
+    """Whether a unit neither converts nor is plainly another thing's, such as a price's."""
+    other = re.search(r"[¤¢%]|^(?:[kmgt]?wh?|pu)$", stated or "")
+    return conversion(stated, wanted) is None and not other
+
+
 def unit_text(unit: str) -> str:
     return unit.replace("¤", "money").replace("mw", "MW") or "a plain number or per cent"

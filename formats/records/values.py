@@ -8,7 +8,7 @@ from formats.files import FileError, FileOptions
 from formats.numbers import CURRENCY, NumberReader, is_missing, refuse_unreadable, shifted
 from formats.records.layout import Layout
 from formats.records.slots import Slot
-from formats.records.units import conversion, field_unit, unit_text
+from formats.records.units import conversion, field_unit, is_strange, unit_text
 from formats.sheets.sheet import Percentage, Sheet, Unreadable, Verbatim, cell_text, listed, quoted
 from formats.unit_spellings import has_unknown_unit
 
@@ -95,7 +95,7 @@ class ColumnReader:
         wanted = field_unit("start_cost" if str(slot) == "start_costs.cost" else slot.field)
         stated = header.unit
         if wanted in ("mw", "mwh"):
-            unknown = has_unknown_unit(header.text)
+            unknown = has_unknown_unit(header.text) or is_strange(stated, wanted)
             if self._unit and (unknown or not stated):
                 stated = self._unit.lower()
             elif unknown:

@@ -20,7 +20,7 @@ from formats.series.grid import Flags, Grid, Integers, Place, as_datetime
 from formats.series.stamps import DAY, HOUR
 from formats.series.table import Table
 from formats.series.timing import find_grid
-from formats.series.units import plain_scale, power_scale
+from formats.series.units import plain_scale, power_scale, unread_remarks
 from formats.sheets import Percentage
 from formats.sheets.sheet import cell_text, column_letters, listed, quoted
 
@@ -46,12 +46,13 @@ def read_columns(
     places = [partial(table.place, column=column) for column in columns.values()]
     grid, changes = covered_periods(grid, ~np.isnan(numbers), places, options)
     stated = replace(table, headers=[(units or {}).get(*pair) for pair in enumerate(table.headers)])
-    series, gaps = {}, []
+    series, gaps, remarks = {}, [], []
     for at, (key, column) in enumerate(columns.items()):
         place = places[at]
         if in_mw:
             power, factor = power_scale(stated, column, grid.step_seconds, options.unit)
             _refuse_percentages(shares[at], place)
+            remarks += unread_remarks(stated, column, options.unit)
         else:
             power, factor = plain_scale(stated, column, options.unit), 1.0
         scaled = _scaled(numbers[at], shares[at], power, factor, place)
@@ -59,12 +60,11 @@ def read_columns(
         series[key] = values.tolist()
         gaps += filled
     left_out = _left_out(table, {*columns.values(), *times.columns})
-    labels = {key: _label(table, column) for key, column in columns.items()}
     return Reading(
         series,
-        [*table.sheet.warnings, *left_out, *changes, *_first_few(gaps)],
+        [*table.sheet.warnings, *left_out, *remarks[:1], *changes, *_first_few(gaps)],
         _timeline(grid, options),
-        partial(_locate, _row_numbers(table, grid), labels),
+        partial(_locate, table, _period_rows(grid), columns),
     )
 
 
@@ -157,18 +157,14 @@ def _timeline(grid: Grid, options: FileOptions) -> dict[str, Any]:
     return {name: value for name, value in told.items() if value}
 
 
-def _row_numbers(table: Table, grid: Grid) -> Integers:
+def _period_rows(grid: Grid) -> Integers:
     """The row of each period; for an interpolated one, the row after the gap."""
-    rows = grid.rows[np.searchsorted(grid.periods, np.arange(grid.periods[-1] + 1))]
-    return np.array(table.sheet.row_numbers)[table.body.start + rows]
+    return grid.rows[np.searchsorted(grid.periods, np.arange(grid.periods[-1] + 1))]
 
 
-def _label(table: Table, column: int) -> str:
-    return quoted(table.headers[column]) if table.headers[column] else column_letters(column)
-
-
-def _locate(row_numbers: Integers, labels: Mapping[str, str], location: Location) -> str:
-    label, index = labels[str(location[0])], location[1] if location[1:] else None
-    if isinstance(index, int) and 0 <= index < len(row_numbers):
-        return f"row {row_numbers[index]}, column {label}"
-    return f"column {label}"
+def _locate(table: Table, rows: Integers, columns: Mapping[str, int], location: Location) -> str:
+    column, index = columns[str(location[0])], location[1] if location[1:] else None
+    if isinstance(index, int) and 0 <= index < len(rows):
+        return table.place(int(rows[index]), column)
+    header = table.headers[column]
+    return f"column {quoted(header) if header else column_letters(column)}"

@@ -14,7 +14,8 @@ _SAMPLE_ROWS = 60
 # A mistyped value or stamp must be refused, never dropped as a title or a footer.
 _BOTCHED = re.compile(r"[-+]?\d(?!.*[^\W\d_]{3})|#[A-Z]|[-+]?inf(?:inity)?$")
 _SUMMARY = re.compile(
-    r"(?:grand )?(?:total|sum|summe|gesamt|mean|average|avg|m(?:in|ax)(?:imum)?)\b", re.IGNORECASE
+    r"(?:grand |daily )?(?:total|sum|summary|summe|gesamt|mean|average|avg|m(?:in|ax)(?:imum)?)\b",
+    re.IGNORECASE,
 )
 _UNIT_ALONE = re.compile(r"[(\[]?(?:[kmg]wh?|%|-|\S{1,4}/[kmg]wh)[)\]]?", re.IGNORECASE)
 
@@ -53,6 +54,10 @@ def is_number(cell: Cell) -> bool:
     if isinstance(cell, str):
         return any(parse_number(cell, mark) is not None for mark in ".,")
     return isinstance(cell, float)
+
+
+def is_figure(cell: Cell) -> bool:
+    return is_number(cell) or parse_stamp(cell) is not None
 
 
 def whole_number(cell: Cell) -> int | None:
@@ -129,14 +134,19 @@ def _is_botched(cell: Cell) -> bool:
 
 
 def _is_footer(row: list[Cell], stamped: list[int], numeric: list[int]) -> bool:
+    return _is_summary(row, stamped, numeric) or not _may_be_data(row, stamped, numeric)
+
+
+def is_summary_word(cell: Cell) -> bool:
+    return bool(_SUMMARY.match(cell_text(cell)))
+
+
+def _is_summary(row: list[Cell], stamped: list[int], numeric: list[int]) -> bool:
+    """A word such as Total opens the row, or stands where the others have a time or a number."""
     opening = next((cell for cell in row if cell != ""), "")
-    return _is_summary(opening, row, stamped) or not _may_be_data(row, stamped, numeric)
-
-
-def _is_summary(opening: Cell, row: list[Cell], stamped: list[int]) -> bool:
-    return bool(_SUMMARY.match(cell_text(opening))) and not (
-        stamped and parse_stamp(row[stamped[0]])
-    )
+    if any(is_summary_word(row[column]) for column in (*stamped, *numeric)):
+        return True
+    return is_summary_word(opening) and not (stamped and parse_stamp(row[stamped[0]]))
 
 
 def _headers(rows: list[list[Cell]], first: int) -> tuple[int | None, list[str]]:

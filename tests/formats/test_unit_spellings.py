@@ -1,5 +1,6 @@
 import pytest
 
+from engines.spot.pool.schema import PoolGenerator
 from engines.system.equipment import SystemLine
 from engines.system.generators import SystemGenerator
 from formats.files import FileError, FileOptions, Upload
@@ -59,3 +60,12 @@ def test_ratings_are_read_or_warned_of():
 def test_the_name_is_the_column_that_never_repeats():
     reading = read("Gen ID,GEN UID,Bus,PMax\n1,a,1,40\n1,b,2,40\n", SystemGenerator)
     assert [unit["name"] for unit in reading.value] == ["a", "b"]
+
+
+@pytest.mark.parametrize("unit", ["daW", "kWp", "lakh kW", "كيلوواط"])
+def test_the_option_settles_any_strange_unit_in_a_table(unit):
+    content = f"name,Capacity ({unit}),price\na,1000,20\n".encode()
+    with pytest.raises(FileError, match="set the option `unit`"):
+        read_records(Upload(content), PoolGenerator)
+    reading = read_records(Upload(content, FileOptions(unit="kW")), PoolGenerator)
+    assert reading.value[0]["capacity_mw"] == 1
