@@ -48,7 +48,7 @@ def test_a_unit_is_found_wherever_it_stands(header, mw):
     ],
 )
 def test_a_unit_that_is_not_known_is_refused_until_the_option_settles_it(unit):
-    with pytest.raises(FileError, match="unit is not known. Set the option `unit`"):
+    with pytest.raises(FileError, match=r"unit is not known\. Set the option `unit`"):
         read(half_hours(f"Load ({unit})"))
     assert read(half_hours(f"Load ({unit})"), unit="kW").value == [1, 1]
 
