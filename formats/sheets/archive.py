@@ -41,7 +41,7 @@ class Archive:
             part.filename.replace("\\", "/").lower(): part for part in self._zip.infolist()
         }
         # Declared sizes refuse an honest file at once; `parse` counts the real ones.
-        self._check(sum(part.file_size for part in self._zip.infolist()))
+        check_unpacked(sum(part.file_size for part in self._zip.infolist()), self._limit)
 
     def parse(
         self,
@@ -61,8 +61,7 @@ class Archive:
         parser.CharacterDataHandler = text
         with self._zip.open(part) as stream:
             while chunk := stream.read(_CHUNK_BYTES):
-                self._unpacked += len(chunk)
-                self._check(self._unpacked)
+                self.count_unpacked(len(chunk))
                 parser.Parse(chunk, False)
                 if stream.tell() - parser.CurrentByteIndex > 2 * _CHUNK_BYTES:
                     raise ValueError("a tag without end")
@@ -89,12 +88,17 @@ class Archive:
         self.parse(path, start, end)
         return found
 
-    def _check(self, size: int) -> None:
-        if size > self._limit:
-            raise FileTooLargeError(
-                f"The workbook unpacks to more than {self._limit:,} bytes: "
-                "save the one sheet as CSV, or raise GRIDCLEAR_MAX_UNPACKED_BYTES"
-            )
+    def count_unpacked(self, size: int) -> None:
+        self._unpacked += size
+        check_unpacked(self._unpacked, self._limit)
+
+
+def check_unpacked(size: int, limit: int) -> None:
+    if size > limit:
+        raise FileTooLargeError(
+            f"The workbook unpacks to more than {limit:,} bytes: "
+            "save the one sheet as CSV, or raise GRIDCLEAR_MAX_UNPACKED_BYTES"
+        )
 
 
 def _refuse_entities(*_: object) -> None:

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from formats.settings import FormatSettings
 from formats.sheets.archive import TRUE, Attributes, LocalNames, deeper
+from formats.sheets.book import LONGEST_CELL, UNCALCULATED, trimmed
 from formats.sheets.sheet import Cell, Unreadable, Verbatim, check_cells
 from formats.sheets.styles import Style
 
@@ -14,8 +15,6 @@ _ESCAPE = re.compile(
     r"_x((?![Dd][89A-Fa-f])[0-9A-Fa-f]{4})_"
     r"|_x([Dd][89ABab][0-9A-Fa-f]{2})__x([Dd][C-Fc-f][0-9A-Fa-f]{2})_"
 )
-_LONGEST_CELL = 32_767
-_UNCALCULATED = Unreadable("a formula that was never calculated")
 
 
 @lru_cache(maxsize=2**14)
@@ -74,7 +73,7 @@ class CellParser:
     def text(self, text: str) -> None:
         if self._in_value:
             self._text += text
-            if len(self._text) > _LONGEST_CELL:
+            if len(self._text) > LONGEST_CELL:
                 raise ValueError("more text than a cell can hold")
 
     def end(self, tag: str) -> None:
@@ -95,7 +94,7 @@ class CellParser:
         kind, text = self._cell.get("t", "n"), self._text
         # Libraries that cannot calculate store nothing, or 0 and a request to recalculate.
         if self._has_formula and kind == "n" and (not text or (self._stale and text == "0")):
-            return _UNCALCULATED
+            return UNCALCULATED
         if not text:
             return ""
         if kind == "n":
@@ -114,7 +113,7 @@ class CellParser:
     def _words(self, text: str) -> str:
         if self._cell.get("s", "0") in self._literal:
             return Verbatim(text)
-        return text.replace("\u200b", "").replace("\ufeff", "").strip()
+        return trimmed(text)
 
     def _store(self, cell: Cell) -> None:
         column = self._column

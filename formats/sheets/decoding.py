@@ -15,13 +15,13 @@ _MARKS = {
 }
 # Python's other codecs (punycode, unicode_escape, zlib) are not what files are saved in.
 _CHARACTER_SET = re.compile(r"utf-(8|16|32)|cp\d|iso|mac-|koi8|gb|big5|euc|shift_jis|ascii|tis")
-_USUAL_CODE_PAGE = "cp1252"
+USUAL_CODE_PAGE = "cp1252"
 
 
 def decode(content: bytes, encoding: str | None) -> tuple[str, str | None]:
     """The text, and the code page if one had to be assumed."""
     marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    known = marked or (_named(encoding) if encoding else _wide_encoding(content))
+    known = marked or (named_encoding(encoding) if encoding else _evident_encoding(content))
     assumed = None
     try:
         text = content.decode(known or "utf-8")
@@ -31,7 +31,7 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str | None]:
                 f"Byte {error.start + 1:,} is not valid {known or 'utf-8'}: "
                 "save the file as UTF-8, or set the option `encoding`"
             ) from None
-        assumed = _USUAL_CODE_PAGE
+        assumed = USUAL_CODE_PAGE
         text = content.decode(assumed, errors="replace")
     # Ctrl-Z ends the files of some old exporters.
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
@@ -47,7 +47,7 @@ def _is_mostly_utf8(content: bytes) -> bool:
     return len(text) - len(text.encode("ascii", errors="ignore")) - spoilt > 2 * spoilt
 
 
-def _named(encoding: str) -> str:
+def named_encoding(encoding: str) -> str:
     try:
         name = codecs.lookup(encoding).name
     except (LookupError, ValueError):
@@ -57,6 +57,12 @@ def _named(encoding: str) -> str:
             f"The option `encoding` is {encoding!r}: give one such as utf-8, cp1250 or shift_jis"
         )
     return name
+
+
+def _evident_encoding(content: bytes) -> str | None:
+    """ISO-2022-JP would pass for UTF-8, were it not for the escape that begins its kanji."""
+    escaped = b"\x1b$B" in content and content.isascii()
+    return _wide_encoding(content) or ("iso2022_jp" if escaped else None)
 
 
 def _wide_encoding(content: bytes) -> str | None:

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from itertools import islice
 
 from formats.files import FileError, Upload
-from formats.sheets.decoding import decode
 from formats.sheets.sheet import Cell, Sheet, check_cells, looks_numeric, tidy
+from formats.sheets.text import read_text
 
 # The comma is last, and loses ties, because it also stands inside numbers.
 _SEPARATORS = "\t;|,"
@@ -20,7 +20,7 @@ _SAMPLE_CHARACTERS = 100_000
 
 
 def read_delimited(upload: Upload) -> Sheet:
-    text, assumed_encoding = decode(upload.content, upload.options.encoding)
+    text, assumed_encoding, warnings = read_text(upload)
     text = text.replace("\u200b", "")
     separator: str | None
     if declared := _DECLARATION.match(text):
@@ -30,7 +30,7 @@ def read_delimited(upload: Upload) -> Sheet:
     line_ends = max(text.count("\n"), text.count("\r"))
     check_cells(line_ends + text.count(separator or _NO_SEPARATOR), upload.limits)
     rows, numbers = tidy(_split(text, separator or _NO_SEPARATOR), upload.limits)
-    return Sheet(rows, numbers, separator=separator, assumed_encoding=assumed_encoding)
+    return Sheet(rows, numbers, warnings, separator, assumed_encoding)
 
 
 def _split(text: str, separator: str) -> Iterator[tuple[int, list[Cell]]]:

@@ -19,7 +19,7 @@ _DAYS_TO_YEAR_9999 = 2_950_000
 
 def read_styles(archive: Archive, path: str, from_1904: bool) -> dict[str, Style]:
     """The styles that change a number's meaning, by the index that cells give."""
-    epoch = datetime.fromisoformat("1904-01-01" if from_1904 else "1899-12-30")
+    epoch = epoch_of(from_1904=from_1904)
     codes = dict(_BUILT_IN)
     styles: list[Style | None] = []
     section = ""
@@ -42,18 +42,27 @@ def literal_styles(archive: Archive, path: str) -> set[str]:
     return {str(at) for at, (_, style) in enumerate(styles) if style.get("quotePrefix") in TRUE}
 
 
+def epoch_of(*, from_1904: bool) -> datetime:
+    return datetime.fromisoformat("1904-01-01" if from_1904 else "1899-12-30")
+
+
+def style_of(number: int, code: str | None, epoch: datetime) -> Style | None:
+    """The style of a numbered format, whose code a file need not give if it is built in."""
+    return _style((code or _BUILT_IN.get(str(number), ""))[:255], epoch)
+
+
 def _style(code: str, epoch: datetime) -> Style | None:
     code = _LITERALS.sub("", code.lower())
     if "%" in code:
         return Percentage
     if re.search("[dmyhs]", code):
-        return partial(_moment, epoch)
+        return partial(moment_of, epoch)
     if re.fullmatch("00+", code):
         return partial(_zero_padded, len(code))
     return None
 
 
-def _moment(epoch: datetime, days: float) -> Cell:
+def moment_of(epoch: datetime, days: float) -> Cell:
     if not 0 <= days < _DAYS_TO_YEAR_9999:
         return days
     # Stamps filled down by adding 1/24 drift by fractions of a second.

@@ -14,8 +14,9 @@ from formats.periods import place_in_time
 from formats.records import read_table
 from formats.records.slots import Slots
 from formats.series import named_series_in, series_in
+from formats.sheets.book import Book
 from formats.sheets.sheet import Sheet, listed, quoted
-from formats.sheets.workbook import Workbook, is_zip, open_workbook
+from formats.sheets.workbook import is_workbook, open_workbook
 from formats.system_workbook import layout
 from formats.system_workbook.settings import read_settings
 from formats.unfinished import ITEM_MODELS
@@ -27,7 +28,7 @@ _Locate = Callable[[Location], str | None]
 def looks_like_system_workbook(upload: Upload) -> bool:
     """A workbook with one such sheet, or of which the options choose a part, is a plain table."""
     options = upload.options
-    if is_zip(upload.content) and not (options.sheet or options.column or options.merge):
+    if is_workbook(upload.content) and not (options.sheet or options.column or options.merge):
         with suppress(FileError):
             parts = set(map(layout.part_on, open_workbook(upload).visible)) - {None}
             return len(parts) > 1 and not parts.isdisjoint(ITEM_MODELS)
@@ -37,14 +38,14 @@ def looks_like_system_workbook(upload: Upload) -> bool:
 def read_system_workbook(upload: Upload) -> Reading:
     """The system as JSON. Validate it once every other file has added its part."""
     book = open_workbook(upload, verbatim=True)
-    parts = {name: part for name in book.paths if (part := layout.part_on(name))}
+    parts = {name: part for name in book.names if (part := layout.part_on(name))}
     if ITEM_MODELS.keys().isdisjoint(parts.values()):
         raise FileError(
             f"No sheet is named after a list of a system ({', '.join(ITEM_MODELS)}): the workbook "
-            f"has {listed(list(book.paths))}. Rename them, or send one table to a field such as "
+            f"has {listed(book.names)}. Rename them, or send one table to a field such as "
             "system/generators"
         )
-    reader = _Reader(upload.options, [_ignored(name) for name in book.paths if name not in parts])
+    reader = _Reader(upload.options, [_ignored(name) for name in book.names if name not in parts])
     for name in sorted(parts, key=lambda name: layout.SHEETS.index(parts[name])):
         reader.take(book, name, parts[name])
     return Reading(reader.system, reader.warnings, reader.timeline, reader.locate)
@@ -66,7 +67,7 @@ class _Reader:
         # Each field of the system, and the sheets that filled or updated it, in order.
         self._origins: dict[str | int, list[tuple[str, _Locate]]] = {}
 
-    def take(self, book: Workbook, name: str, part: str) -> None:
+    def take(self, book: Book, name: str, part: str) -> None:
         self._sheet = name
         try:
             sheet = book.sheet(name)
