@@ -1,15 +1,20 @@
 """The text of a table, and what its sender must be told about the encoding."""
 
+import re
+
 from engines.base.results import Notice
 from formats.files import FileError, FileTooLargeError, Upload
 from formats.sheets.code_pages import described, find_code_page
 from formats.sheets.decoding import decode
 
+# The bytes of 千kW in GBK happen to be valid UTF-8.
+_MISREAD_UNIT = re.compile(r"ǧ ?[kK][wW]")
+
 
 def read_text(upload: Upload) -> tuple[str, str | None, list[Notice]]:
     """The text, the code page if one had to be assumed, and the warnings."""
     text, assumed = decode(upload.content, upload.options.encoding)
-    if not assumed:
+    if not assumed and (upload.options.encoding or not _MISREAD_UNIT.search(text)):
         return text, None, []
     finding = find_code_page(upload.content)
     if finding.certain:

@@ -20,7 +20,7 @@ from formats.sheets.sheet import Cell, Sheet, Unreadable, check_cells, tidy
 from formats.sheets.styles import epoch_of, style_of
 
 # xlrd checks much of a file with bare assertions, and stumbles over parts that are missing.
-_DAMAGE = (xlrd.XLRDError, CompDocError, AssertionError, AttributeError, TypeError)
+_DAMAGE = (xlrd.XLRDError, CompDocError, AssertionError, AttributeError, NameError, TypeError)
 
 # The codes of records.
 _BEGIN, _END, _PASSWORD, _SHEET, _FORMULA, _NUMBER_RUN = 0x809, 0x0A, 0x2F, 0x85, 0x06, 0xBD

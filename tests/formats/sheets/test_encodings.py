@@ -23,6 +23,7 @@ def fleet(names, encoding):
         *(("万kW", encoding, 27390) for encoding in ("shift_jis", "euc_jp", "gbk", "iso2022_jp")),
         ("実績(万kW)", "shift_jis", 27390),
         ("负荷(万千瓦)", "gb18030", 27390),
+        ("Load (千kW)", "gbk", 2739),
         ("負載(萬kW)", "big5", 27390),
         *(("Нагрузка (ГВт)", page, 2739000) for page in ("cp1251", "koi8_r", "mac_cyrillic")),
     ],
