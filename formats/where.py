@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from decimal import Decimal
-from typing import Self
+from typing import Any, Self
 from unicodedata import normalize
 
 import numpy as np
@@ -122,7 +122,8 @@ class _Excerpt(Sheet):
 
 def excerpt(sheet: Sheet, rows: Sequence[int], notices: Sequence[Notice] = ()) -> Sheet:
     """Some rows of a sheet. Refusals still give their places in the user's file."""
-    parts = {field.name: getattr(sheet, field.name) for field in fields(Sheet)} | {
+    parts: dict[str, Any] = {field.name: getattr(sheet, field.name) for field in fields(Sheet)}
+    parts |= {
         # Copies, since dates are restored in place and the whole may be read again.
         "rows": [sheet.rows[row].copy() for row in rows],
         "row_numbers": [sheet.row_numbers[row] for row in rows],

@@ -57,16 +57,20 @@ def named_series_in(
     sheet: Sheet, names: Sequence[str | None], options: FileOptions, *, in_mw: bool
 ) -> Reading:
     """From a column for each name, or else from a column of names beside one of values."""
-    wide, refusal = headed(find_table(sheet)), None
-    # Columns 1 to 24 that name items are not the hours of a day, unless the days repeat.
-    if heads_a_column(wide, names):
-        try:
+    refusal = None
+    # First as it stands: columns 1 to 24 that name items are not the hours of a day.
+    try:
+        wide = headed(find_table(sheet))
+        if heads_a_column(wide, names):
             return _read_wide(*selected(wide, options.where), names, options, in_mw=in_mw)
-        except LongFileError as error:
-            refusal = error
+    except FileError as error:
+        refusal = error
     table, settled = selected(laid_out(sheet, None), options.where)
-    if not refusal and heads_a_column(table, names):
-        return _read_wide(table, settled, names, options, in_mw=in_mw)
+    if not isinstance(refusal, LongFileError):
+        if heads_a_column(table, names):
+            return _read_wide(table, settled, names, options, in_mw=in_mw)
+        if refusal:
+            raise refusal
     restore_dates(table)
     if found := names_column(table, names, options, settled):
         return read_long(table, *found, options, settled, in_mw=in_mw)

@@ -85,12 +85,9 @@ def _may_be_key(table: Table, column: int) -> bool:
 
 def _leaving_values(table: Table, possible: list[int]) -> list[int]:
     """If every column of numbers could be a key, the last that is not headed as one is not."""
-    numeric = [
-        at
-        for at in table.columns
-        if is_number(table.sample(at))
-        and not (is_calendar(table.headers[at]) or is_identifier(table.headers[at]))
-    ]
+    numeric = [at for at in table.columns if is_number(table.sample(at))]
+    numeric = [at for at in numeric if not is_calendar(table.headers[at])]
+    numeric = [at for at in numeric if not is_identifier(table.headers[at])] or numeric
     last = numeric[-1:] if {*numeric} <= {*possible} else []
     return [at for at in possible if at not in last]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from operator import itemgetter
 from typing import Any
 
@@ -10,9 +11,9 @@ import numpy as np
 from formats.files import FileError
 from formats.series.columns import UNSTATED, is_calendar, read_times
 from formats.series.grid import Integers
-from formats.series.rows import row_numbering, with_rows, without
+from formats.series.rows import is_identifier, row_numbering, with_rows, without
 from formats.series.stamps import DAY, HOUR, parse_stamp
-from formats.series.table import Table
+from formats.series.table import Table, whole_number
 
 # Clocks go back once a year, at night.
 _DAYS_BETWEEN_REPEATS = 300
@@ -45,11 +46,25 @@ class Moments:
 
 def clock_columns(table: Table) -> list[int]:
     """Those that may tell the time."""
+    stamped = [at for at in table.columns if parse_stamp(table.sample(at))]
+    ends = table.sheet.rows[table.body[0]], table.sheet.rows[table.body[-1]]
+    stamps = [parse_stamp(row[at]) for row in ends for at in stamped]
+    whole_days = bool(stamps) and not any(stamp and stamp.seconds for stamp in stamps)
     return [
-        column
-        for column in table.columns
-        if is_calendar(table.headers[column]) or parse_stamp(table.sample(column))
+        at
+        for at in table.columns
+        if at in stamped
+        or is_calendar(table.headers[at])
+        or (whole_days and _may_count_periods(table, at))
     ]
+
+
+def _may_count_periods(table: Table, column: int) -> bool:
+    """Beside a date, the periods of a day may be numbered under a header in any language."""
+    if whole_number(table.sample(column)) != 1 or is_identifier(table.headers[column]):
+        return False
+    numbers = islice(dict.fromkeys(table.cells(column)), 24)
+    return list(map(whole_number, numbers)) == list(range(1, 25))
 
 
 def written_times(table: Table, columns: Sequence[int]) -> list[Any]:

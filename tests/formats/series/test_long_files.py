@@ -109,12 +109,14 @@ def test_two_keys():
     assert kept(COMPONENTS, where=advised(refusal(kept, COMPONENTS)))["rows"] == 3
 
 
-def test_settlement_periods_by_fuel():
+@pytest.mark.parametrize("counter", ["Settlement Period", "時刻コード"])
+def test_settlement_periods_by_fuel(counter):
     rows = [f"2030-02-17,{n},{fuel},{n * k}" for n in range(1, 49) for k, fuel in enumerate("XYW")]
-    text = "|".join(["Settlement Date,Settlement Period,Fuel Type,Generation", *rows])
+    text = "|".join([f"Settlement Date,{counter},Fuel Type,Generation", *rows])
     assert advised(refusal(read, text)) == {"Fuel Type": "X"}
     reading = read(text, where={"fuel_type": " y "})
     assert (reading.value, reading.timeline["period_hours"]) == (list(range(1, 49)), 0.5)
+    assert named(text, ["W"]).value == {"W": list(range(2, 98, 2))}
 
 
 def test_a_forecast_is_chosen_by_when_it_was_made():
@@ -201,6 +203,10 @@ def test_two_columns_of_names_need_a_choice():
     text = long("Time,From,To,MW", "{at},{zone},{mw}", {"A,B": 100, "B,A": 200})
     assert "both name items" in refusal(named, text, ["A", "B"])
     assert named(text, ["A", "B"], where={"From": "A"}).value == {"B": [100, 101, 102]}
+
+
+def test_a_lone_column_is_no_key():
+    assert read("North zone|5|5|7|7").value == [5, 5, 7, 7]
 
 
 def test_a_wide_file_with_a_key():
