@@ -18,7 +18,7 @@ from formats.records import read_table
 from formats.records.slots import Slots
 from formats.records.spare import read_sparing_table
 from formats.series import every_series_in, keyed_series_in, series_in
-from formats.sheets import Sheet, read_sheet
+from formats.sheets import Sheet, naming_encoding, read_sheet
 from formats.targets import Kind, item_models
 from formats.unfinished import ITEM_MODELS, SystemFile, completed_system, item_faults
 
@@ -39,7 +39,7 @@ def inspect(source: Source) -> dict[str, Any]:
         read = _as_system if is_system(source.upload) else _as_table_or_series
         kind, rows, reading = read(source.upload, source.pointer)
     except FileError as error:
-        raise refusal(error, source.pointer) from None
+        raise refusal(naming_encoding(error, source.upload), source.pointer) from None
     return {
         "kind": kind,
         "rows": rows,

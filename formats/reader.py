@@ -18,8 +18,8 @@ from formats.periods import in_zone, place_in_time
 from formats.records import read_records
 from formats.records.spare import read_sparing_table
 from formats.series import read_named_series, read_series
-from formats.sheets import read_sheet
-from formats.sheets.workbook import is_zip
+from formats.sheets import naming_encoding, read_sheet
+from formats.sheets.workbook import is_workbook
 from formats.system_files import looks_like_system_text, read_system_text
 from formats.system_workbook import looks_like_system_workbook, read_system_workbook
 from formats.targets import Target, find_target, steps_of
@@ -106,7 +106,7 @@ def refusal(error: FileError, pointer: str) -> InvalidInputError:
 
 
 def is_system(upload: Upload) -> bool:
-    if is_zip(upload.content):
+    if is_workbook(upload.content):
         return looks_like_system_workbook(upload)
     return looks_like_system_text(upload.content)
 
@@ -118,7 +118,9 @@ def read_system(upload: Upload) -> Reading:
             "The option `where` keeps rows of one table or series, and this file is a whole "
             "system: leave the option out"
         )
-    return read_system_workbook(upload) if is_zip(upload.content) else read_system_text(upload)
+    if is_workbook(upload.content):
+        return read_system_workbook(upload)
+    return read_system_text(upload)
 
 
 def read(upload: Upload, target: Target, to_come: Collection[str] = ()) -> Reading:
@@ -140,7 +142,8 @@ def fill(model: type[BaseModel], given: dict[str, Any], sources: Mapping[str, So
         try:
             _fill_one(filled, model, name, sources[name], to_come)
         except FileError as error:
-            raise refusal(error, sources[name].pointer) from None
+            source = sources[name]
+            raise refusal(naming_encoding(error, source.upload), source.pointer) from None
     return filled
 
 

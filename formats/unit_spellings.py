@@ -5,6 +5,7 @@ import unicodedata
 
 _LOCAL = {
     "千瓦": "kW",
+    "瓩": "kW",
     "兆瓦": "MW",
     "吉瓦": "GW",
     "キロワット": "kW",

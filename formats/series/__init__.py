@@ -1,4 +1,4 @@
-"""One value a period, from a CSV, TSV or xlsx file: one series, or one for each name."""
+"""One value a period, from a text file or a workbook: one series, or one for each name."""
 
 from collections.abc import Collection, Sequence
 from contextlib import suppress

@@ -1,5 +1,7 @@
 """Tables whose periods run across the page: a day in each row, or a series in each row."""
 
+from dataclasses import replace
+
 from formats.headers import normalise, split_header
 from formats.series.columns import is_calendar, words_of
 from formats.series.period_headers import Periods, find_periods
@@ -35,7 +37,11 @@ def turned(sheet: Sheet, column: str | None) -> Table | None:
         names = [cell_text(sheet.rows[row][labels[0]]) for row in rows]
         if len(set(names)) == len(names):
             return transposed(sheet, periods, rows, names)
-    return unrolled(sheet, periods, rows, f"Value {periods.unit}".strip())
+    word = "Figure" if "value" in map(str.lower, headers) else "Value"
+    table = unrolled(sheet, periods, rows, f"{word} {periods.unit}".strip())
+    # A meter's number, the same in every row, is no series to choose from.
+    fixed = [at for at in labels if len({sheet.rows[row][at] for row in rows}) == 1]
+    return replace(table, columns=[at for at in table.columns if at not in fixed])
 
 
 def _rows_under(sheet: Sheet, periods: Periods) -> list[int]:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 
@@ -26,6 +27,7 @@ _COUNTER = re.compile(
     r"(?: ?(?:ending|beginning|end|start|id|no|number|index|h|he|hb"
     r"|of (?:the )?(?:day|year)|utc|cet))*"
 )
+_PLACE_WORDS = re.compile(r"\b(?:bus|node|zone|area|region|unit|meter|site|id|[kmg] ?wh?)\b")
 _CALENDAR = ("year jahr", "month monat", "day tag")
 
 
@@ -146,6 +148,8 @@ def _take_counter(times: Times, table: Table, columns: list[int], beside: int) -
     named = [column for column in columns if _COUNTER.fullmatch(words_of(table.headers[column]))]
     if not named and columns and len(columns) + beside > 1 and _counts_rows(table, columns[0]):
         named = columns[:1]
+    if not named and times.days is not None:
+        named = [column for column in columns if _counts_periods(table, column, times.days)][:1]
     # "Hour" or "Period" says more than "No." beside it.
     named.sort(key=lambda column: not re.search("hour|period", table.headers[column].lower()))
     # A column of words counts nothing, whatever its header.
@@ -176,6 +180,19 @@ def _counts_rows(table: Table, column: int) -> bool:
     if first is None or first > 1 or len(table) < 3 or table.headers[column]:
         return False
     return all(whole_number(cell) == row for row, cell in enumerate(table.cells(column), first))
+
+
+def counts_up(table: Table, column: int, count: int = 24) -> bool:
+    """Whether the first rows are numbered from 1, under a header that names no place or power."""
+    numbers = [whole_number(cell) for cell in islice(table.cells(column), count)]
+    is_place = _PLACE_WORDS.search(words_of(table.headers[column]))
+    return numbers == list(range(1, count + 1)) and not is_place
+
+
+def _counts_periods(table: Table, column: int, days: Integers) -> bool:
+    """Whether the first day's rows are numbered 1 to 24, 48 or 96, in any language."""
+    count = int((days[:97] == days[0]).all(axis=1).sum())
+    return count in (24, 48, 96) and counts_up(table, column, count)
 
 
 def _whole_numbers(table: Table, column: int) -> Integers:

@@ -11,14 +11,16 @@ from formats.sheets.sheet import Cell, Sheet, cell_text
 
 _MOST_TITLE_ROWS = 60
 _FEWEST_STAMPS = 6
+# The columns that may stand before the periods and hold a date.
+_LEAD = 4
 # How many periods make an hour, for each width of a day of 23, 24 or 25 hours.
 _PER_HOUR = {hours * parts: parts for parts in (1, 2, 4, 12) for hours in (23, 24, 25)}
 _NUMBERED = re.compile(
-    r"(?P<word>\D{0,24}?)[ _.]?(?P<number>\d{1,3})(?:\.0)?(?: ?h)?"
+    r"(?P<word>\D{0,24}?)[ _.]?(?P<number>\d{1,3})(?:\.0)?(?: ?[h시時时点])?"
     r"(?P<mark> ?(?:[abxr*]|\(?dst\)?))? ?(?P<unit>[(\[].*[)\]])?",
     re.IGNORECASE,
 )
-_PERIOD_WORD = re.compile(r"(?:p|q|qh|hh|ph|block|slot|[kmg]wh?|value|val|v)?")
+_PERIOD_WORD = re.compile(r"(?:p|q|qh|hh|ph|block|slot|(?:int )?[kmg] ?wh?|value|val|v)?")
 
 
 @dataclass(frozen=True)
@@ -39,9 +41,29 @@ def find_periods(sheet: Sheet) -> Periods | None:
     if len(sheet.rows[0]) < _FEWEST_STAMPS:
         return None
     for row, cells in enumerate(sheet.rows[: min(len(sheet.rows) - 1, _MOST_TITLE_ROWS)]):
+        # A day whose values happen to count up is no header.
+        if _has_date(cells[:_LEAD]) and _has_date(sheet.rows[row + 1][:_LEAD]):
+            return None
+        cells = _respelt(cells)
         if periods := _stamped(cells, row) or _numbered(cells, row):
             return periods
     return None
+
+
+def _has_date(cells: list[Cell]) -> bool:
+    return any(stamp.days for stamp in map(parse_stamp, cells) if stamp)
+
+
+def _respelt(cells: list[Cell]) -> list[Cell]:
+    """Times without a colon, such as 0130, and quarters of hours, such as H2Q3, as plain ones."""
+    texts = [cell_text(cell) for cell in cells]
+    if any(re.fullmatch("T?0[01]00", text) for text in texts):
+        return [re.sub(r"^T?([0-2]\d)([0-5]\d)$", r"\1:\2", text) for text in texts]
+    quarters = [re.fullmatch(r"H(\d\d?) ?Q([1-4])", text) for text in texts]
+    return [
+        str(4 * (int(found[1]) - 1) + int(found[2])) if found else cell
+        for found, cell in zip(quarters, cells, strict=True)
+    ]
 
 
 def _stamped(cells: list[Cell], row: int) -> Periods | None:
@@ -79,8 +101,8 @@ def _numbered(cells: list[Cell], row: int) -> Periods | None:
     spare = {at for at, number in zip(columns, numbers, strict=True) if numbers.count(number) > 1}
     words = words_of(found[columns[0]]["word"])
     begins = START_WORDS.search(words) or (distinct[0] == 0 and not END_WORDS.search(words))
-    header = "Period" if per_hour > 1 else "Hour beginning" if begins else "Hour ending"
+    header = "Settlement period" if per_hour > 1 else "Hour beginning" if begins else "Hour ending"
     first = found[columns[0]]
-    unit = first["unit"] or (f"({first['word']})" if "w" in words else "")
+    unit = first["unit"] or (f"({first['word'].strip('_')})" if "w" in words else "")
     spare |= {at for at in columns if int(found[at]["number"]) - distinct[0] >= 24 * per_hour}
     return Periods(row, columns, [*map(str, numbers)], header, unit, frozenset(spare), per_hour)

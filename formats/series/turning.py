@@ -30,6 +30,7 @@ class _Row(list[Cell]):
 def unrolled(sheet: Sheet, periods: Periods, rows: list[int], value_header: str) -> Table:
     """Each row's periods one under another, beside the cells that lead the row."""
     lead = periods.columns[0]
+    sheet = _without_filler(sheet, periods, rows)
     body = [
         _row([*sheet.rows[row][:lead], label, sheet.rows[row][column]], row, column)
         for row in rows
@@ -55,6 +56,22 @@ def transposed(sheet: Sheet, periods: Periods, rows: list[int], names: list[str]
         return rows[column - 1] if column else periods.row, across
 
     return _table(sheet, periods, rows, headers, body, origin)
+
+
+def _without_filler(sheet: Sheet, periods: Periods, rows: list[int]) -> Sheet:
+    """Some publishers write 0 in the 25th hour of every day that has none."""
+    zeros = {
+        row for row in rows if {cell_text(sheet.rows[row][at]) for at in periods.spare} == {"0"}
+    }
+    if len(zeros) < 2:
+        return sheet
+    cleared = [
+        ["" if at in periods.spare else cell for at, cell in enumerate(cells)]
+        if row in zeros
+        else cells
+        for row, cells in enumerate(sheet.rows)
+    ]
+    return replace(sheet, rows=cleared)
 
 
 def _row(cells: list[Cell], row: int, column: int) -> _Row:

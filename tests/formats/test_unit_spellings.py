@@ -13,6 +13,7 @@ from formats.unit_spellings import has_unknown_unit
     ("header", "expected"),
     [
         ("実績(万kW)", ("mw", 1)),
+        ("負載(萬瓩)", ("mw", 1)),
         ("负荷(万千瓦)", ("mw", 1)),
         ("電力量(万kWh)", ("mwh", 1)),
         ("需要(千kW)", ("mw", 0)),

@@ -17,6 +17,8 @@ HEADERS = {
     "from 0": lambda at, step: at,
     "padded": lambda at, step: f"H{at + 1:02}" if step == 60 else f"SP{at + 1:02}",
     "worded": lambda at, step: f"HE {at + 1}" if step == 60 else f"Period_{at + 1}",
+    "no colon": lambda at, step: "T" + clock(at * step).replace(":", ""),
+    "quarters": lambda at, step: f"H{at // 4 + 1}Q{at % 4 + 1}" if step == 15 else f"{at + 1}시",
     "starts": lambda at, step: clock(at * step),
     "ends": lambda at, step: clock((at + 1) * step),
     "ends at midnight": lambda at, step: clock((at + 1) * step % 1440),
@@ -26,6 +28,7 @@ LEADS = {
     "Date": "2030-02-{}",
     "Year,Month,Day": "2030,2,{}",
     "Meter,Date,Weekday": "M7,2030-02-{},Sunday",
+    "Meter number,Date": "4711,2030-02-{}",
     ",": "2030-02-{},",
 }
 
@@ -75,6 +78,14 @@ def test_the_autumn_day_has_25_hours(headers):
     assert read(text, timezone="Europe/Madrid").value == loads(24) + loads(25)
 
 
+def test_a_zero_in_the_25th_hour_of_every_day_is_no_hour():
+    assert len(read(two_days([*loads(24), 0], [*loads(24), 0], range(1, 26))).value) == 48
+
+
+def test_one_row_of_96_periods_is_a_day_of_quarter_hours():
+    assert read(table(["", *range(1, 97)], ["Load", *loads(96)])).timeline == {"period_hours": 0.25}
+
+
 @pytest.mark.parametrize("empty", [2, 23])
 def test_the_spring_day_has_23_hours(empty):
     short = loads(23)
@@ -83,6 +94,11 @@ def test_the_spring_day_has_23_hours(empty):
     assert read(text, timezone="Europe/Madrid").value == loads(23) + loads(24)
     with pytest.raises(FileError):
         read(text)
+
+
+def test_a_day_whose_values_count_up_is_no_header():
+    with pytest.raises(FileError, match="several columns"):
+        read(two_days(range(24), range(24), [f"Site {letter}" for letter in "abcdefgh" * 3]))
 
 
 def test_one_hour_of_each_day_can_still_be_asked_for():
@@ -126,8 +142,6 @@ def test_a_series_in_each_row_is_chosen_by_its_name(headers):
 
 
 def test_a_name_chooses_its_days_among_those_of_others():
-    rows = [
-        [f"2030-02-{day}", zone, *[mw] * 24] for day in (17, 18) for zone, mw in ["N1", "S2"]
-    ]
+    rows = [[f"2030-02-{day}", zone, *[mw] * 24] for day in (17, 18) for zone, mw in ["N1", "S2"]]
     text = table(["Date", "Zone", *range(1, 25)], *rows)
     assert read(text, column="S").value == [2] * 48

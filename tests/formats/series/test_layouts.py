@@ -49,3 +49,9 @@ def test_a_year_over_one_column_is_its_header():
 def test_a_file_with_no_header_keeps_its_first_row(rows):
     reading = read(table(*rows), column="AB"[len(rows[0]) > 1])
     assert reading.value == [row[len(row) > 1] for row in rows]
+
+
+def test_periods_are_counted_under_a_header_in_any_language():
+    rows = [(f"2030/01/{day}", at, at + 0.5) for day in (21, 22) for at in range(1, 49)]
+    reading = read(table(("受渡日", "時刻コード", "需要"), *rows))
+    assert (len(reading.value), reading.timeline["period_hours"]) == (96, 0.5)
