@@ -24,6 +24,8 @@ class Database:
             parsed = sa.make_url(url)
         except (exc.ArgumentError, ValueError):
             raise StoreError(f"GRIDCLEAR_DATABASE_URL must be {_URL_FORMS}") from None
+        # As it was given, for another process to open the same store.
+        self.url = url
         self.is_sqlite = parsed.get_backend_name() == "sqlite"
         self.engine = _sqlite(parsed) if self.is_sqlite else _postgresql(parsed)
         # SQLite's writers sleep and retry; threads that queue on a lock take turns at once.

@@ -72,6 +72,8 @@ class Submission(Record):
     """What reading its files turned up. Results repeat these."""
     schedule_id: str | None = None
     webhook_url: str | None = None
+    key: str | None = None
+    """The id of the API key that made it."""
     status: Status = Status.QUEUED
     progress: float = 0
     """From 0 to 1."""

@@ -6,7 +6,7 @@ from datetime import datetime
 
 import sqlalchemy as sa
 
-from store import idempotency, lifecycle, solved
+from store import audit, idempotency, lifecycle, solved
 from store.database import Database
 from store.errors import ConflictError, NotFoundError
 from store.idempotency import Idempotency
@@ -42,6 +42,7 @@ def create(
     with database.transaction() as connection:
         idempotency.take(connection, workspace, key, run.id)
         lifecycle.insert(connection, workspace, [(run, input_json, result_json)])
+        audit.record(connection, workspace, "run.created", run.id)
 
 
 def get(database: Database, workspace: str, run_id: str) -> RunRecord:
@@ -90,6 +91,8 @@ def cancel(database: Database, workspace: str, run_id: str) -> RunRecord:
         run = _get(connection, workspace, run_id, lock=True)
         if run.status in (Status.SUCCEEDED, Status.FAILED):
             raise ConflictError("already_finished", f"The run has already {run.status}")
+        if not run.status.is_final:
+            audit.record(connection, workspace, "run.cancelled", run_id)
         lifecycle.end(connection, run_id, Ending())
         return _get(connection, workspace, run_id)
 
@@ -103,6 +106,7 @@ def delete(database: Database, workspace: str, run_id: str) -> None:
             raise ConflictError("in_study", f"Remove the run's study, {run.study_id}, as a whole")
         idempotency.release(connection, [run_id])
         connection.execute(runs.delete().where(runs.c.id == run_id))
+        audit.record(connection, workspace, "run.removed", run_id)
 
 
 def _get(connection: sa.Connection, workspace: str, run_id: str, lock: bool = False) -> RunRecord:

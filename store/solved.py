@@ -6,14 +6,15 @@ A transaction would make five round trips, and hold the engine's row of totals l
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql
 
-from store import totals
+from store import audit, totals
 from store.database import Database
 from store.records import RunRecord
-from store.tables import run_documents, run_totals, runs
+from store.tables import audit_events, run_documents, run_totals, runs
 
 
-def _insert(table: sa.Table) -> postgresql.Insert:
-    values = {c.name: sa.bindparam(f"{table.name}_{c.name}", type_=c.type) for c in table.c}
+def _insert(table: sa.Table, *only: str) -> postgresql.Insert:
+    columns = [table.c[name] for name in only] or table.c
+    values = {c.name: sa.bindparam(f"{table.name}_{c.name}", type_=c.type) for c in columns}
     return postgresql.insert(table).values(values)
 
 
@@ -21,7 +22,11 @@ _TOTAL = _insert(run_totals)
 _STATEMENT = _TOTAL.on_conflict_do_update(
     index_elements=list(run_totals.primary_key),
     set_={name: run_totals.c[name] + _TOTAL.excluded[name] for name in ("runs", "seconds")},
-).add_cte(_insert(runs).cte("run"), _insert(run_documents).cte("documents"))
+).add_cte(
+    _insert(runs).cte("run"),
+    _insert(run_documents, "run_id", "workspace", "input", "result").cte("documents"),
+    _insert(audit_events).cte("event"),
+)
 
 
 def fits(database: Database, run: RunRecord) -> bool:
@@ -34,6 +39,7 @@ def create(
     rows = {
         runs: run.to_row(),
         run_documents: {"run_id": run.id, "input": input_json, "result": result_json},
+        audit_events: audit.event_row("run.created", run.id),
         run_totals: vars(totals.of_run(run)),
     }
     values = {

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import structlog
 
-from store import idempotency, runs
+from store import audit, idempotency, runs
 from store.database import Database
 from store.idempotency import Idempotency
 from store.records import RunRecord, new_id, now
@@ -105,6 +105,7 @@ def new_run(resolved: Resolved, schedule_id: str | None = None) -> RunRecord:
         seed=getattr(resolved.given, "seed", None),
         schedule_id=schedule_id,
         webhook_url=request.webhook_url,
+        key=audit.acting.get().key,
         created_at=now(),
     )
 

@@ -35,6 +35,7 @@ runs = sa.Table(
     sa.Column("study_id", sa.Text),
     sa.Column("schedule_id", sa.Text),
     sa.Column("webhook_url", sa.Text),
+    sa.Column("key", sa.Text),
     _runs_by("study"),
     _runs_by("schedule"),
     sa.Index("ix_runs_newest", "workspace", "created_at", "id"),
@@ -49,7 +50,21 @@ run_documents = sa.Table(
     run_id_column(),
     workspace_column(),
     sa.Column("input", sa.Text, nullable=False),
+    # A small result. A large one is in `result_chunks`, and its size is here.
     sa.Column("result", sa.Text),
+    sa.Column("overview", sa.Text),
+    sa.Column("result_bytes", sa.BigInteger),
+    sa.Column("result_values", sa.BigInteger),
+)
+
+# Pieces of a result's JSON, each compressed by itself, so that a reader holds one at a time.
+result_chunks = sa.Table(
+    "result_chunks",
+    metadata,
+    run_id_column(),
+    sa.Column("number", sa.Integer, primary_key=True),
+    workspace_column(),
+    sa.Column("content", sa.LargeBinary, nullable=False),
 )
 
 # An index of `runs.labels` that both databases can search.

@@ -20,6 +20,7 @@ schedules = sa.Table(
     sa.Column("paused", sa.Boolean, nullable=False),
     sa.Column("next_fire_at", UtcTime),
     sa.Column("created_at", UtcTime, nullable=False),
+    sa.Column("key", sa.Text),
     # The run or study as it was sent, so that each firing draws its own seed.
     sa.Column("request", sa.Text, nullable=False),
     sa.Index("ix_schedules_newest", "workspace", "created_at", "id"),

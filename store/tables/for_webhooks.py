@@ -38,4 +38,7 @@ webhook_secrets = sa.Table(
     metadata,
     sa.Column("workspace", sa.Text, primary_key=True),
     sa.Column("secret", sa.Text, nullable=False),
+    # After a rotation, calls are signed with this too for a while.
+    sa.Column("previous_secret", sa.Text),
+    sa.Column("previous_until", UtcTime),
 )
