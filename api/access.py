@@ -5,7 +5,7 @@ Until the first key is made, the service trusts this machine and nobody else.
 
 import ipaddress
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from urllib.parse import urlsplit
 
 from fastapi.concurrency import run_in_threadpool
@@ -13,6 +13,7 @@ from starlette.requests import HTTPConnection
 
 from api.problems import ProblemError
 from store import keys
+from store.audit import acting
 from store.database import Database
 from store.tables import DEFAULT_WORKSPACE
 
@@ -25,6 +26,13 @@ READING = ("GET", "HEAD")
 class Caller:
     workspace: str
     read_only: bool = False
+    # The id of the API key, on a service that has keys.
+    key: str | None = None
+
+    def act_in(self, request: HTTPConnection) -> None:
+        """Call it on the event loop: a thread's context is a copy, which ends with the thread."""
+        request.state.caller, request.state.workspace = self, self.workspace
+        acting.set(replace(acting.get(), key=self.key))
 
     def require_rights_for(self, method: str) -> None:
         if self.read_only and method not in READING:
@@ -71,9 +79,10 @@ class Gate:
             return Caller(DEFAULT_WORKSPACE)
         found = await run_in_threadpool(keys.find, self._database, key) if key else None
         if found is None:
-            detail = "The key is unknown or revoked" if key else "Send `Authorization: Bearer KEY`"
+            refused = "The key is unknown, revoked or expired"
+            detail = refused if key else "Send `Authorization: Bearer KEY`"
             raise ProblemError(401, "unauthorized", detail, headers={"WWW-Authenticate": "Bearer"})
-        return Caller(found.workspace, found.read_only)
+        return Caller(found.workspace, found.read_only, found.id)
 
 
 def is_loopback(host: str | None) -> bool:

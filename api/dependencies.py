@@ -40,7 +40,7 @@ async def _workspace(
     if request.method in READING and "authorization" not in request.headers:
         key = await gate.session_key(request)
     caller = await gate.identify(key)
-    request.state.workspace = caller.workspace
+    caller.act_in(request)
     caller.require_rights_for(request.method)
     return caller.workspace
 

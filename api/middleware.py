@@ -12,6 +12,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from api.access import SESSION_COOKIE
 from api.console.errors import response_to
 from api.problems import as_problem
+from store.audit import Actor, acting
 from store.records import ID_PATTERN
 
 log = structlog.get_logger(__name__)
@@ -48,6 +49,7 @@ class Envelope:
 
         subject = _SUBJECT.match(scope["path"])
         ids = {_ID_NAMES[subject[1]]: subject[2]} if subject else {}
+        before = acting.set(Actor(address=request.client.host if request.client else None))
         with structlog.contextvars.bound_contextvars(request_id=request_id, **ids):
             try:
                 await request.state.gate.admit(request)
@@ -68,4 +70,6 @@ class Envelope:
                     status=status,
                     milliseconds=round((time.perf_counter() - started) * 1000, 1),
                     workspace=scope["state"].get("workspace"),
+                    **vars(acting.get()),
                 )
+                acting.reset(before)

@@ -27,7 +27,7 @@ async def admit(request: Request) -> str:
         require_own_page(request)
     gate = gate_of(request)
     caller = await gate.identify(await gate.session_key(request))
-    request.state.caller, request.state.workspace = caller, caller.workspace
+    caller.act_in(request)
     caller.require_rights_for(request.method)
     await throttle(request, caller.workspace)
     return caller.workspace
@@ -48,7 +48,7 @@ async def sign_in(request: Request) -> Response:
     form = await _small_form(request)
     key, destination = form.get("key", "").strip(), _own_path(form.get("next", "/"))
     try:
-        request.state.workspace = (await gate_of(request).identify(key)).workspace
+        (await gate_of(request).identify(key)).act_in(request)
     except ProblemError:
         return page(request, "sign_in", 403, next=destination, refused=True)
     response = redirect(destination)
