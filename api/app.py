@@ -1,6 +1,6 @@
 """Puts the routes together."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import AbstractContextManager, asynccontextmanager
 from importlib.metadata import version
 from typing import Any
@@ -11,6 +11,7 @@ from fastapi_offline import FastAPIOffline
 
 from api import openapi, problems
 from api.access import Gate
+from api.building import Builders
 from api.console import site
 from api.middleware import Envelope
 from api.routes import (
@@ -27,6 +28,7 @@ from api.routes import (
 )
 from api.settings import ApiSettings
 from api.throttle import throttle
+from api.waiting import Watcher
 from formats.files import FileOptions
 from workers.schedules.creation import ScheduleRequest
 from workers.service import Service
@@ -40,7 +42,11 @@ Power is in MW, energy in MWh, and prices in your currency per MWh.
 """
 
 
-def create_app(running: AbstractContextManager[Service], settings: ApiSettings) -> FastAPI:
+def create_app(
+    running: AbstractContextManager[Service],
+    settings: ApiSettings,
+    is_stopping: Callable[[], bool] = lambda: False,
+) -> FastAPI:
     """`running` is entered when the server starts and left when it stops."""
 
     @asynccontextmanager
@@ -49,7 +55,12 @@ def create_app(running: AbstractContextManager[Service], settings: ApiSettings) 
             gate = Gate(service.database)
             # Known from the start, so that /healthz never depends on the store.
             await gate.has_keys()
-            yield {"service": service, "gate": gate}
+            yield {
+                "service": service,
+                "gate": gate,
+                "builders": Builders(service, settings),
+                "watcher": Watcher(service.database, is_stopping),
+            }
 
     app = FastAPIOffline(
         title="Gridclear",

@@ -1,15 +1,25 @@
-"""Tables as files to save, and reports as pages."""
+"""Results as JSON, tables as files to save, and reports as pages."""
 
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from typing import IO, Any
 
-from fastapi.responses import HTMLResponse, StreamingResponse
+from fastapi.responses import HTMLResponse, Response, StreamingResponse
 
+from api.building import Builders, Built
 from engines.base.tables import Cell, Table
 from formats.export import csv_chunks, write_workbook
 from formats.report import CONTENT_SECURITY_POLICY
+from store.results import StoredResult
+from workers.exports.products import Order
 
+_REPORT_HEADERS = {
+    "Content-Security-Policy": f"{CONTENT_SECURITY_POLICY}; frame-ancestors 'none'",
+    "X-Content-Type-Options": "nosniff",
+}
+
+JSON = "application/json"
 CSV = "text/csv"
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
@@ -26,6 +36,31 @@ def attachment(filename: str) -> dict[str, str]:
     }
 
 
+def json_response(
+    stored: StoredResult, status: int = 200, headers: Mapping[str, str] = {}, around: str = "%s"
+) -> Response:
+    """A stored result in the place of the last "%s", never parsed and never held whole."""
+    before, _, after = (part.encode() for part in around.rpartition("%s"))
+    if stored.inline is not None:
+        return Response(before + stored.inline + after, status, headers, JSON)
+    size = {"Content-Length": str(len(before) + stored.size_bytes + len(after))}
+    return StreamingResponse(
+        chain([before], stored.pieces(), [after]), status, {**headers, **size}, JSON
+    )
+
+
+def built_csv(builders: Builders, order: Order, stem: str) -> Built:
+    return Built(builders, order, CSV, attachment(f"{stem}.csv"))
+
+
+def built_workbook(builders: Builders, order: Order, stem: str) -> Built:
+    return Built(builders, order, XLSX, attachment(f"{stem}.xlsx"))
+
+
+def built_report(builders: Builders, order: Order) -> Built:
+    return Built(builders, order, "text/html", _REPORT_HEADERS)
+
+
 def csv_response(table: Table, stem: str) -> StreamingResponse:
     return StreamingResponse(csv_chunks(table), headers=attachment(f"{stem}.csv"), media_type=CSV)
 
@@ -40,9 +75,7 @@ def workbook_response(
 
 
 def report_response(page: str) -> HTMLResponse:
-    policy = f"{CONTENT_SECURITY_POLICY}; frame-ancestors 'none'"
-    headers = {"Content-Security-Policy": policy, "X-Content-Type-Options": "nosniff"}
-    return HTMLResponse(page, headers=headers)
+    return HTMLResponse(page, headers=_REPORT_HEADERS)
 
 
 def _chunks(file: IO[bytes]) -> Iterator[bytes]:

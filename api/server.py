@@ -4,15 +4,21 @@ import socket
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
+from functools import partial
+from multiprocessing.connection import Connection
 
 import uvicorn
 
 from api.access import HOW_TO_MAKE_A_KEY, is_loopback
 from api.app import create_app
+from api.copies import Bell, Copies
 from api.settings import ApiSettings
 from store import keys
 from store.database import Database
+from workers import logs
+from workers.process import exit_with_parent
+from workers.service import Service
 from workers.settings import WorkerSettings
 from workers.startup import running
 
@@ -33,17 +39,20 @@ class Server:
         self._socket = _listen(settings.host, settings.port)
         host = f"[{settings.host}]" if ":" in settings.host else settings.host
         self.url = f"http://{host}:{self._socket.getsockname()[1]}"
-        self._uvicorn = uvicorn.Server(
-            uvicorn.Config(
-                create_app(running(database, workers), settings),
-                lifespan="on",
-                log_config=None,
-                access_log=False,
-                server_header=False,
-                ws="none",
-                timeout_graceful_shutdown=3,
-            )
-        )
+        self._uvicorn = _uvicorn(self._running(database, workers, settings), settings)
+
+    @contextmanager
+    def _running(
+        self, database: Database, workers: WorkerSettings, settings: ApiSettings
+    ) -> Iterator[Service]:
+        with running(database, workers) as service, ExitStack() as stack:
+            if others := settings.processes - 1:
+                serve = partial(_serve_copy, self._socket, database.url, workers, settings)
+                copies = Copies(
+                    others, serve, service.dispatcher.wake, lambda: self._uvicorn.should_exit
+                )
+                stack.enter_context(closing(copies))
+            yield service
 
     def run(self) -> None:
         self._uvicorn.run([self._socket])
@@ -61,6 +70,36 @@ class Server:
         finally:
             self._uvicorn.should_exit = True
             thread.join()
+
+
+def _uvicorn(service: AbstractContextManager[Service], settings: ApiSettings) -> uvicorn.Server:
+    app = create_app(service, settings, is_stopping=lambda: server.should_exit)
+    server: uvicorn.Server = uvicorn.Server(
+        uvicorn.Config(
+            app,
+            lifespan="on",
+            log_config=None,
+            access_log=False,
+            server_header=False,
+            ws="none",
+            timeout_graceful_shutdown=3,
+        )
+    )
+    return server
+
+
+def _serve_copy(
+    listener: socket.socket,
+    database_url: str,
+    workers: WorkerSettings,
+    settings: ApiSettings,
+    bell: Connection,
+) -> None:
+    exit_with_parent()
+    logs.configure(workers.log_level)
+    database = Database(database_url)
+    rung = nullcontext(Service(database, workers, Bell(bell)))
+    _uvicorn(running(database, workers) if workers.broker_url else rung, settings).run([listener])
 
 
 def _listen(host: str, port: int) -> socket.socket:

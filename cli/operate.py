@@ -16,6 +16,9 @@ def serve(
     port: Annotated[
         int | None, typer.Option(help="0 takes a free one.", show_default="8000")
     ] = None,
+    processes: Annotated[
+        int | None, typer.Option(help="How many answer requests.", show_default="1")
+    ] = None,
 ) -> None:
     """Serve the API. Without a broker, runs are computed here too."""
     import structlog
@@ -23,7 +26,7 @@ def serve(
     from api.server import ListenError, Server
     from api.settings import ApiSettings
 
-    flags: dict[str, Any] = {"host": host, "port": port}
+    flags: dict[str, Any] = {"host": host, "port": port, "processes": processes}
     with explaining_setup_faults():
         settings = ApiSettings(**{name: flag for name, flag in flags.items() if flag is not None})
         database, workers = _open()

@@ -5,7 +5,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from store import outbox, totals
+from store import outbox, results, totals
 from store.records import UNFINISHED, Ending, RunRecord, Status, StudyRecord, Submission, now
 from store.tables import run_documents, run_labels, runs, steps, studies, study_points
 from store.work import StepKind, StepState
@@ -47,10 +47,10 @@ def insert(
         run_labels: [],
         steps: [],
     }
-    for place, (run, input_json, result_json) in enumerate(new):
+    for place, (run, input_json, _) in enumerate(new):
         owner = {"run_id": run.id, "workspace": workspace}
         rows[runs].append({**run.to_row(), "workspace": workspace})
-        rows[run_documents].append({**owner, "input": input_json, "result": result_json})
+        rows[run_documents].append({**owner, "input": input_json})
         rows[run_labels] += [{**owner, "key": k, "value": v} for k, v in run.labels.items()]
         if not run.status.is_final:
             turn = run.created_at.timestamp() + place * TURN_SECONDS
@@ -59,7 +59,9 @@ def insert(
     for table, values in rows.items():
         if values:
             connection.execute(table.insert(), values)
-    for run, _, _ in new:
+    for run, _, result_json in new:
+        if result_json is not None:
+            results.write(connection, workspace, run.id, result_json)
         if run.status.is_final:
             _announce(connection, workspace, "run", run)
             totals.add(connection, workspace, totals.of_run(run))
@@ -89,9 +91,8 @@ def end(connection: sa.Connection, run_id: str, ending: Ending) -> None:
     row = connection.execute(ended.returning(runs)).mappings().first()
     if row is None:
         return
-    if ending.result is not None:
-        document = run_documents.update().where(run_documents.c.run_id == run_id)
-        connection.execute(document.values(result=ending.result))
+    if (result := ending.packed or ending.result) is not None:
+        results.write(connection, row["workspace"], run_id, result, ending.overview)
     connection.execute(steps.delete().where(steps.c.run_id == run_id))
     run = RunRecord.from_row(row)
     _announce(connection, row["workspace"], "run", run)

@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict
 
 from engines.base.results import Notice
 from engines.base.tables import Figure
+from store.packing import Packed
 
 ErrorCode = Literal["infeasible", "time_limit", "check_failed", "worker_lost", "internal"]
 
@@ -166,6 +167,9 @@ class Ending:
     # What a study's table shows of the result.
     figures: Sequence[Figure] = ()
     warnings: Sequence[Notice] = ()
+    # A large result, in place of `result`, and what a page shows of it.
+    packed: Packed | None = None
+    overview: str | None = None
 
     @classmethod
     def failure(cls, code: ErrorCode, message: str) -> Self:
@@ -173,6 +177,6 @@ class Ending:
 
     @property
     def status(self) -> Status:
-        if self.result is not None:
+        if self.result is not None or self.packed:
             return Status.SUCCEEDED
         return Status.FAILED if self.error else Status.CANCELLED

@@ -6,10 +6,11 @@ from datetime import datetime
 
 import sqlalchemy as sa
 
-from store import audit, idempotency, lifecycle, solved
+from store import audit, idempotency, lifecycle, results, solved
 from store.database import Database
 from store.errors import ConflictError, NotFoundError
 from store.idempotency import Idempotency
+from store.packing import MOST_INLINE
 from store.paging import Cursor, page
 from store.records import Ending, RunRecord, Status
 from store.tables import run_documents, run_labels, runs
@@ -36,7 +37,7 @@ def create(
     key: Idempotency | None = None,
 ) -> None:
     """Store a run that is queued, or that was solved already."""
-    if key is None and solved.fits(database, run):
+    if key is None and len(result_json or "") <= MOST_INLINE and solved.fits(database, run):
         solved.create(database, workspace, run, input_json, result_json)
         return
     with database.transaction() as connection:
@@ -51,15 +52,21 @@ def get(database: Database, workspace: str, run_id: str) -> RunRecord:
 
 
 def input_json(database: Database, workspace: str, run_id: str) -> str:
-    return _document(database, workspace, run_id, run_documents.c.input)
+    query = sa.select(run_documents.c.input).filter_by(workspace=workspace, run_id=run_id)
+    with database.connect() as connection:
+        text: str | None = connection.scalar(query)
+    if text is None:
+        raise NotFoundError(f"There is no run {run_id}")
+    return text
+
+
+def result(database: Database, workspace: str, run_id: str) -> results.StoredResult:
+    return results.of(database, workspace, get(database, workspace, run_id))
 
 
 def result_json(database: Database, workspace: str, run_id: str) -> str:
-    run = get(database, workspace, run_id)
-    if run.status is not Status.SUCCEEDED:
-        cause = f" ({run.error.code}: {run.error.message})" if run.error else ""
-        raise ConflictError("no_result", f"The run has no result: it is {run.status}{cause}")
-    return _document(database, workspace, run_id, run_documents.c.result)
+    """The whole result, however large. The API sends `result(...).pieces()` instead."""
+    return result(database, workspace, run_id).text()
 
 
 def search(
@@ -115,11 +122,3 @@ def _get(connection: sa.Connection, workspace: str, run_id: str, lock: bool = Fa
     if row is None:
         raise NotFoundError(f"There is no run {run_id}")
     return RunRecord.from_row(row)
-
-
-def _document(database: Database, workspace: str, run_id: str, column: sa.Column[str]) -> str:
-    with database.connect() as connection:
-        text = connection.scalar(sa.select(column).filter_by(workspace=workspace, run_id=run_id))
-    if text is None:
-        raise NotFoundError(f"There is no run {run_id}")
-    return text

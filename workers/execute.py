@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from queue import LifoQueue
 from typing import TypeVar
 
@@ -128,13 +129,30 @@ class Executor:
         return self._commit(held, job, report, time.monotonic() - started)
 
     def _commit(self, held: Claim, job: Job, report: Report, seconds: float) -> Claim | None:
-        lease = self._settings.lease_seconds
-        handed = self._persist(lambda: queue.commit(self._database, held, report, seconds, lease))
+        report, handed = self._store(held, report, seconds)
         status = {"status": report.status} if isinstance(report, Ending) else {}
         log.info("step_done", engine=job.engine, kind=job.kind, seconds=round(seconds, 3), **status)
         if isinstance(report, Round):
             self._wake()
         return handed
+
+    def _store(self, held: Claim, report: Report, seconds: float) -> tuple[Report, Claim | None]:
+        """Commit the report. If the store takes small writes but never this, fail its run."""
+        lease, refusals = self._settings.lease_seconds, 0
+        while True:
+            try:
+                return report, queue.commit(self._database, held, report, seconds, lease)
+            except StoreUnavailableError as error:
+                log.warning("store_unavailable", cause=str(error))
+                with suppress(StoreUnavailableError):
+                    queue.renew(self._database, held, lease)
+                    refusals += 1
+                if refusals >= queue.MOST_ATTEMPTS:
+                    advice = 'Make room in the store, or ask for less, such as "detail": "summary"'
+                    message = f"The result could not be stored. {error}. {advice}"
+                    report = Ending.failure("internal", message)
+                if self.stopping.wait(self._settings.heartbeat_seconds):
+                    raise
 
     def _watch(self, held: Claim, deadline: float) -> Callable[[], None]:
         """What to do while a step is computed: keep its lease, and stop it when it should stop."""

@@ -1,22 +1,28 @@
 """Performs one step of a run: an engine's stages, between the store's JSON and its models."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, TypeVar, cast
 
 import structlog
 from pydantic import BaseModel
 
+from engines.base.bulk import json_pieces
 from engines.base.engine import AnyEngine
 from engines.base.errors import EngineError
 from engines.base.results import EngineResult, Notice
 from engines.base.stages import Plan
 from engines.catalog import ENGINES
+from store.packing import pack
 from store.records import Ending, ErrorCode
 from store.work import Job, PartOutcome, Report, Round, StepKind
+from workers.exports.overview import Overview
 
 log = structlog.get_logger(__name__)
 
 ReportT = TypeVar("ReportT", bound=Report)
+
+_FEW_VALUES = 50_000
 
 
 def perform(job: Job) -> Report:
@@ -32,10 +38,17 @@ def solve_at_once(
     return _reporting_failure(lambda: _success(engine, engine.solve(given, on_progress), warnings))
 
 
-def _success(engine: AnyEngine, result: EngineResult, warnings: Sequence[Notice]) -> Ending:
+def _success(
+    engine: AnyEngine, result: EngineResult, warnings: Sequence[Notice], large: Any = None
+) -> Ending:
+    """`large` is the input of a result that is packed as it is written, never held as text."""
     own = result.warnings
     result.warnings = [*warnings, *own]
-    return Ending(result.model_dump_json(), figures=engine.headline(result), warnings=own)
+    shown = Ending(figures=engine.headline(result), warnings=own)
+    if large is None:
+        return replace(shown, result=result.model_dump_json())
+    overview = Overview.of(engine, large, result).model_dump_json()
+    return replace(shown, packed=pack(json_pieces(result)), overview=overview)
 
 
 def _reporting_failure(work: Callable[[], ReportT]) -> ReportT | Ending:
@@ -75,6 +88,7 @@ def _advance(job: Job, given: BaseModel, reached: Any) -> Ending | Round:
             return Round(reached.shared.model_dump_json(), parts, reached.progress)
         outcomes = [engine.stages.compute(given, reached.shared, part) for part in reached.parts]
         reached = engine.stages.combine(given, reached.shared, outcomes)
-    return _success(
-        engine, engine.certify(given, reached), [Notice(**notice) for notice in job.warnings]
-    )
+    result = engine.certify(given, reached)
+    warnings = [Notice(**notice) for notice in job.warnings]
+    is_large = engine.estimate(given).result_values > _FEW_VALUES
+    return _success(engine, result, warnings, given if is_large else None)

@@ -102,7 +102,7 @@ def _serve(pipe: Connection, log_level: str, perform: Callable[[Job], Report]) -
     # A signal to the whole process group is for the parent, which hands the work back.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    exit_with_parent()
     logs.configure(log_level)
     try:
         pipe.send({name: engine.version for name, engine in ENGINES.items()})
@@ -116,7 +116,12 @@ def _serve(pipe: Connection, log_level: str, perform: Callable[[Job], Report]) -
         return
 
 
-def _exit_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        wait([parent.sentinel])
-        os._exit(1)
+def exit_with_parent() -> None:
+    """From now on, this process ends when the one that started it does."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            wait([parent.sentinel])
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()

@@ -5,6 +5,7 @@ import json
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 import structlog
@@ -15,6 +16,7 @@ from store.idempotency import Idempotency
 from store.records import RunRecord, new_id, now
 from workers import jobs
 from workers.limits import QueueFullError, require_room
+from workers.quick import if_quick
 from workers.requests import Gathered, Resolved, resolve
 from workers.service import Service
 
@@ -74,8 +76,8 @@ def submit(
         resolved = resolve(gather(), service.settings)
         run, result_json = new_run(resolved), None
         quick = resolved.cost.seconds < _QUICK_SECONDS and not resolved.engine.always_queued
-        if quick and not always_queue:
-            run, result_json = solve_now(run, resolved)
+        if quick and not always_queue and (solved := if_quick(partial(solve_now, run, resolved))):
+            run, result_json = solved
         else:
             require_room(service.database, workspace, 1, service.settings)
         input_json = resolved.given.model_dump_json()

@@ -1,15 +1,18 @@
 """The list of runs, and one run."""
 
-from fastapi import APIRouter, Request, Response
+from typing import Any
 
+from fastapi import APIRouter, Request, Response
+from fastapi.concurrency import run_in_threadpool
+
+from api.building import TheBuilders
 from api.console.listing import read_listing
 from api.console.pages import page, redirect
 from api.console.session import Workspace
 from api.dependencies import Id, TheService
 from api.routes.runs import RunQuery
-from store import runs
+from store import results, runs
 from store.records import Status
-from workers.outcomes import Outcome
 
 router = APIRouter()
 
@@ -26,19 +29,15 @@ def list_runs(request: Request, service: TheService, workspace: Workspace) -> Re
 
 
 @router.get("/runs/{id}")
-def show_run(request: Request, run_id: Id, service: TheService, workspace: Workspace) -> Response:
-    run = runs.get(service.database, workspace, run_id)
-    if run.status is not Status.SUCCEEDED:
-        return page(request, "run", made=run, warnings=run.warnings, figures=[], tables=[])
-    outcome = Outcome.load(service.database, workspace, run_id)
-    return page(
-        request,
-        "run",
-        made=run,
-        warnings=outcome.result.warnings,
-        figures=outcome.engine.headline(outcome.result),
-        tables=outcome.tables().values(),
-    )
+async def show_run(
+    request: Request, run_id: Id, service: TheService, workspace: Workspace, builders: TheBuilders
+) -> Response:
+    run = await run_in_threadpool(runs.get, service.database, workspace, run_id)
+    shown: dict[str, Any] = {"warnings": run.warnings, "figures": [], "tables": []}
+    if run.status is Status.SUCCEEDED:
+        stored = await run_in_threadpool(results.of, service.database, workspace, run)
+        shown = vars(await builders.overview(stored, request.receive))
+    return await run_in_threadpool(page, request, "run", made=run, **shown)
 
 
 @router.post("/runs/{id}/cancel")

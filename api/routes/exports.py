@@ -1,24 +1,30 @@
 """A run's result as tables, and as a report."""
 
-from fastapi import APIRouter, Response
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import HTMLResponse
 
-from api.dependencies import Id, TheService, Workspace
+from api.building import TheBuilders
+from api.dependencies import Id, TheService, Workspace, settings_of
 from api.downloads import (
     CSV,
     XLSX,
+    built_csv,
+    built_report,
+    built_workbook,
     csv_response,
     documented_file,
-    report_response,
-    workbook_response,
 )
 from api.problems import documented
-from engines.base.fields import suggest
 from engines.base.tables import Column
-from store.errors import NotFoundError
+from store import runs
+from store.errors import ConflictError
 from store.records import Record
-from workers.outcomes import Outcome, about
-from workers.reports import run_report
+from store.results import StoredResult
+from workers.exports import products
+from workers.exports.overview import Overview
+from workers.exports.products import Order
 
 router = APIRouter(prefix="/v1/runs", tags=["runs"], responses=documented(409))
 
@@ -34,40 +40,55 @@ class TableList(Record):
     items: list[TableSummary]
 
 
+def _stored(run_id: Id, service: TheService, workspace: Workspace) -> StoredResult:
+    return runs.result(service.database, workspace, run_id)
+
+
+Stored = Annotated[StoredResult, Depends(_stored)]
+
+
 @router.get("/{id}/tables")
-def list_tables(run_id: Id, service: TheService, workspace: Workspace) -> TableList:
+async def list_tables(request: Request, stored: Stored, builders: TheBuilders) -> TableList:
     """The result's tidy tables, with the unit of each column."""
-    tables = Outcome.load(service.database, workspace, run_id).tables()
+    overview = await builders.overview(stored, request.receive)
+    here = f"{router.prefix}/{stored.run.id}/tables"
     return TableList(
         items=[
-            TableSummary(
-                name=name,
-                title=table.title,
-                columns=list(table.columns),
-                url=f"{router.prefix}/{run_id}/tables/{name}.csv",
-            )
-            for name, table in tables.items()
+            TableSummary(**vars(table), url=f"{here}/{table.name}.csv") for table in overview.tables
         ]
     )
 
 
 @router.get("/{id}/tables/{name}.csv", response_class=Response, responses=documented_file(CSV))
-def get_table(run_id: Id, name: str, service: TheService, workspace: Workspace) -> Response:
-    tables = Outcome.load(service.database, workspace, run_id).tables()
-    if name not in tables:
-        raise NotFoundError(f"No such table. {suggest(name, tables, 'tables')}")
-    return csv_response(tables[name], f"{name}-{run_id[:8]}")
+def get_table(name: str, stored: Stored, builders: TheBuilders) -> Response:
+    stem = f"{name}-{stored.run.id[:8]}"
+    if stored.overview is not None:
+        overview = Overview.model_validate_json(stored.overview)
+        if table := overview.own_tables().get(name):
+            return csv_response(table, stem)
+        if name not in (names := [table.name for table in overview.tables]):
+            raise products.no_such_table(name, names)
+    order = Order(products.run_table, stored.workspace, stored.run.id, name)
+    # A name that no table can have is refused by the builder, and must not reach a header.
+    return built_csv(builders, order, stem if name.isascii() and name.isidentifier() else "table")
 
 
 @router.get("/{id}/result.xlsx", response_class=Response, responses=documented_file(XLSX))
-def get_workbook(run_id: Id, service: TheService, workspace: Workspace) -> Response:
+def get_workbook(request: Request, stored: Stored, builders: TheBuilders) -> Response:
     """Every table, a sheet each."""
-    outcome = Outcome.load(service.database, workspace, run_id)
-    tables = list(outcome.tables().values())
-    return workbook_response(tables, about(outcome.run), f"{outcome.run.engine}-{run_id[:8]}")
+    run, most = stored.run, settings_of(request).max_workbook_values
+    if stored.values > most:
+        raise ConflictError(
+            "workbook_too_large",
+            f"The result holds about {stored.values:,} numbers, and a workbook of more than "
+            f"{most:,} is too large to open (GRIDCLEAR_MAX_WORKBOOK_VALUES). Take each table as "
+            f"CSV: {router.prefix}/{run.id}/tables lists them",
+        )
+    order = Order(products.run_workbook, stored.workspace, run.id)
+    return built_workbook(builders, order, f"{run.engine}-{run.id[:8]}")
 
 
 @router.get("/{id}/report", response_class=HTMLResponse)
-def get_report(run_id: Id, service: TheService, workspace: Workspace) -> Response:
+def get_report(stored: Stored, builders: TheBuilders) -> Response:
     """One self-contained page with charts, to read, print or forward."""
-    return report_response(run_report(Outcome.load(service.database, workspace, run_id)))
+    return built_report(builders, Order(products.run_page, stored.workspace, stored.run.id))

@@ -12,15 +12,16 @@ from pydantic import Field
 from api import openapi
 from api.bodies import RawBody
 from api.dependencies import Id, IdempotencyKey, Prefer, Preferences, TheService, Workspace
+from api.downloads import JSON, json_response
 from api.forms import FormParts
 from api.paging import IdFilter, PageQuery
 from api.problems import documented
 from api.views import AnyResult, FinishedRun, Run, RunPage
-from api.waiting import until_final
+from api.waiting import UntilFinal, Waiting, until_final
 from engines.base.documents import parse_json
 from engines.base.fields import text
 from engines.base.timeline import Moment
-from store import runs
+from store import results, runs
 from store.records import Status
 from workers.datasets import gather
 from workers.forms import RunForm
@@ -30,7 +31,6 @@ from workers.submit import Submitted, idempotency_of, submit
 
 router = APIRouter(prefix="/v1/runs", tags=["runs"])
 
-JSON = "application/json"
 POSTED: dict[int | str, dict[str, Any]] = {
     201: {
         "model": FinishedRun,
@@ -52,6 +52,7 @@ async def create_run(
     service: TheService,
     workspace: Workspace,
     prefer: Prefer,
+    waiting: UntilFinal,
     key: IdempotencyKey = None,
 ) -> Response:
     """Store a run. A quick one is solved at once; any other is queued."""
@@ -66,7 +67,7 @@ async def create_run(
             always_queue=prefer.respond_async,
         )
 
-    return await answer_post(service, workspace, await run_in_threadpool(accept), prefer)
+    return await answer_post(service, workspace, await run_in_threadpool(accept), prefer, waiting)
 
 
 @router.post(
@@ -80,6 +81,7 @@ async def create_run_from_files(
     service: TheService,
     workspace: Workspace,
     prefer: Prefer,
+    waiting: UntilFinal,
     key: IdempotencyKey = None,
 ) -> Response:
     """Store a run whose input is filled from files, each named after the field that it fills."""
@@ -94,26 +96,32 @@ async def create_run_from_files(
             always_queue=prefer.respond_async,
         )
 
-    return await answer_post(service, workspace, await run_in_threadpool(accept), prefer)
+    return await answer_post(service, workspace, await run_in_threadpool(accept), prefer, waiting)
 
 
 async def answer_post(
-    service: Service, workspace: str, submitted: Submitted, prefer: Preferences
+    service: Service,
+    workspace: str,
+    submitted: Submitted,
+    prefer: Preferences,
+    waiting: Waiting | None = None,
 ) -> Response:
     address = (service.database, workspace, submitted.run.id)
-    run = await until_final(submitted.run, partial(runs.get, *address), prefer.wait_seconds)
+    run = await (waiting or until_final)(
+        submitted.run, partial(runs.get, *address), prefer.wait_seconds
+    )
     view = Run.of(run)
     headers = {"Location": view.links["self"]}
     if submitted.replayed:
         headers["Idempotent-Replayed"] = "true"
     if not run.status.is_final:
         return Response(view.model_dump_json(), 202, {**headers, "Retry-After": "1"}, JSON)
-    result = submitted.result_json
-    if result is None and run.status is Status.SUCCEEDED:
-        result = await run_in_threadpool(runs.result_json, *address)
     # The stored text is spliced in: a large result is never parsed only to be written again.
-    body = f'{view.model_dump_json()[:-1]},"result":{result or "null"}}}'
-    return Response(body, 201, headers, JSON)
+    opening = f'{view.model_dump_json()[:-1]},"result":'
+    if submitted.result_json is None and run.status is Status.SUCCEEDED:
+        stored = await run_in_threadpool(results.of, service.database, workspace, run)
+        return json_response(stored, 201, headers, opening + "%s}")
+    return Response(f"{opening}{submitted.result_json or 'null'}}}", 201, headers, JSON)
 
 
 class RunQuery(PageQuery):
@@ -157,10 +165,12 @@ def list_runs(
 
 
 @router.get("/{id}")
-async def get_run(run_id: Id, service: TheService, workspace: Workspace, prefer: Prefer) -> Run:
+async def get_run(
+    run_id: Id, service: TheService, workspace: Workspace, prefer: Prefer, waiting: UntilFinal
+) -> Run:
     """The run's status and progress."""
     read = partial(runs.get, service.database, workspace, run_id)
-    return Run.of(await until_final(await run_in_threadpool(read), read, prefer.wait_seconds))
+    return Run.of(await waiting(await run_in_threadpool(read), read, prefer.wait_seconds))
 
 
 @router.get("/{id}/input", response_model=dict[str, Any])
@@ -172,7 +182,7 @@ def get_input(run_id: Id, service: TheService, workspace: Workspace) -> Response
 @router.get("/{id}/result", response_model=AnyResult, responses=documented(409))
 def get_result(run_id: Id, service: TheService, workspace: Workspace) -> Response:
     """The engine's result, once the run has succeeded."""
-    return Response(runs.result_json(service.database, workspace, run_id), media_type=JSON)
+    return json_response(runs.result(service.database, workspace, run_id))
 
 
 @router.post("/{id}/cancel", responses=documented(409))

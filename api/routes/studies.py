@@ -9,24 +9,25 @@ from fastapi.responses import HTMLResponse
 
 from api import openapi
 from api.bodies import RawBody
+from api.building import TheBuilders
 from api.dependencies import Id, IdempotencyKey, Prefer, TheService, Workspace
 from api.downloads import (
     CSV,
     XLSX,
-    csv_response,
+    built_csv,
+    built_report,
+    built_workbook,
     documented_file,
-    report_response,
-    workbook_response,
 )
 from api.paging import IdFilter, PageQuery
 from api.problems import documented
-from api.waiting import until_final
+from api.waiting import UntilFinal
 from engines.base.documents import parse_json
 from store import studies
 from store.records import Record, Status, StudyRecord
 from workers.comparison import Comparison
-from workers.outcomes import about
-from workers.reports import study_report
+from workers.exports import products
+from workers.exports.products import Order
 from workers.requests import EngineName, validate
 from workers.studies import StudyRequest, submit_study
 from workers.submit import idempotency_of
@@ -83,6 +84,7 @@ async def create_study(
     service: TheService,
     workspace: Workspace,
     prefer: Prefer,
+    waiting: UntilFinal,
     key: IdempotencyKey = None,
 ) -> Study:
     """Validate every point, then queue a run for each."""
@@ -96,7 +98,7 @@ async def create_study(
 
     record, replayed = await run_in_threadpool(accept)
     read = partial(studies.get, service.database, workspace, record.id)
-    study = Study.of(await until_final(record, read, prefer.wait_seconds))
+    study = Study.of(await waiting(record, read, prefer.wait_seconds))
     response.status_code = 201 if study.status.is_final else 202
     response.headers["Location"] = study.links["self"]
     if not study.status.is_final:
@@ -118,11 +120,11 @@ def list_studies(
 
 @router.get("/{id}")
 async def get_study(
-    study_id: Id, service: TheService, workspace: Workspace, prefer: Prefer
+    study_id: Id, service: TheService, workspace: Workspace, prefer: Prefer, waiting: UntilFinal
 ) -> Study:
     """The study's status and progress."""
     read = partial(studies.get, service.database, workspace, study_id)
-    return Study.of(await until_final(await run_in_threadpool(read), read, prefer.wait_seconds))
+    return Study.of(await waiting(await run_in_threadpool(read), read, prefer.wait_seconds))
 
 
 @router.get("/{id}/table")
@@ -132,21 +134,21 @@ def get_comparison(study_id: Id, service: TheService, workspace: Workspace) -> C
 
 
 @router.get("/{id}/table.csv", response_class=Response, responses=documented_file(CSV))
-def get_comparison_csv(study_id: Id, service: TheService, workspace: Workspace) -> Response:
-    table = Comparison.load(service.database, workspace, study_id).table()
-    return csv_response(table, f"study-{study_id[:8]}")
+def get_comparison_csv(study_id: Id, builders: TheBuilders, workspace: Workspace) -> Response:
+    order = Order(products.study_table, workspace, study_id)
+    return built_csv(builders, order, f"study-{study_id[:8]}")
 
 
 @router.get("/{id}/table.xlsx", response_class=Response, responses=documented_file(XLSX))
-def get_comparison_workbook(study_id: Id, service: TheService, workspace: Workspace) -> Response:
-    comparison = Comparison.load(service.database, workspace, study_id)
-    return workbook_response([comparison.table()], about(comparison.study), f"study-{study_id[:8]}")
+def get_comparison_workbook(study_id: Id, builders: TheBuilders, workspace: Workspace) -> Response:
+    order = Order(products.study_workbook, workspace, study_id)
+    return built_workbook(builders, order, f"study-{study_id[:8]}")
 
 
 @router.get("/{id}/report", response_class=HTMLResponse)
-def get_study_report(study_id: Id, service: TheService, workspace: Workspace) -> Response:
+def get_study_report(study_id: Id, builders: TheBuilders, workspace: Workspace) -> Response:
     """Each headline figure against what was varied, on one self-contained page."""
-    return report_response(study_report(Comparison.load(service.database, workspace, study_id)))
+    return built_report(builders, Order(products.study_page, workspace, study_id))
 
 
 @router.post("/{id}/cancel", responses=documented(409))

@@ -10,8 +10,10 @@ from typing import Any, Generic, TypeVar, cast
 from pydantic import BaseModel
 from pydantic_core import from_json
 
+from engines.base.bulk import parse_sharing_floats
 from engines.base.charts import Chart
 from engines.base.errors import CheckFailedError
+from engines.base.halting import halt_if_abandoned
 from engines.base.results import Check, EngineResult
 from engines.base.stages import InputT, Plan, Stages
 from engines.base.tables import Figure, Table
@@ -19,6 +21,8 @@ from engines.base.tables import Figure, Table
 ResultT = TypeVar("ResultT", bound=EngineResult)
 
 _IN_SYSTEM = re.compile("/?system($|[/.])").match
+# Pydantic reads JSON twice as fast, in eight times the memory of the text.
+_LARGE_JSON = 2**24
 
 
 class Example(BaseModel):
@@ -147,6 +151,7 @@ class Engine(Generic[InputT, ResultT]):
             outcomes = []
             share = max(reached.progress - progress, 0) / max(len(reached.parts), 1)
             for part in reached.parts:
+                halt_if_abandoned()
                 outcomes.append(self.stages.compute(given, reached.shared, part))
                 on_progress(progress := progress + share)
             reached = self.stages.combine(given, reached.shared, outcomes)
@@ -156,10 +161,10 @@ class Engine(Generic[InputT, ResultT]):
         self, input_json: str | bytes, result_json: str | bytes
     ) -> tuple[InputT, ResultT]:
         """A stored run as models. Fields that another release added are passed over."""
-        return (
-            self.read_input(input_json),
-            self.result_model.model_validate_json(result_json, extra="ignore"),
-        )
+        given, model = self.read_input(input_json), self.result_model
+        if isinstance(result_json, str) and len(result_json) > _LARGE_JSON:
+            return given, model.model_validate(parse_sharing_floats(result_json), extra="ignore")
+        return given, model.model_validate_json(result_json, extra="ignore")
 
 
 AnyEngine = Engine[Any, Any]

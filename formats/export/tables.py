@@ -1,21 +1,30 @@
 """Every table of a result: the engine's own, between those that all results have."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from engines.base.engine import AnyEngine
 from engines.base.fields import InputModel
-from engines.base.results import EngineResult
-from engines.base.tables import Column, Table, table_of
+from engines.base.results import Check, EngineResult, Notice
+from engines.base.tables import Column, Figure, Table, table_of
+
+
+def common_tables(
+    figures: Sequence[Figure], checks: Sequence[Check], warnings: Sequence[Notice]
+) -> tuple[Table, Table, Table]:
+    shown = map(Column, ("name", "label", "value", "standard_error", "unit"))
+    return (
+        table_of("summary", "Headline figures", figures, *shown),
+        table_of("checks", "Checks", checks, *map(Column, ("name", "passed", "residual"))),
+        table_of("warnings", "Warnings", warnings, Column("code"), Column("message")),
+    )
 
 
 def result_tables(engine: AnyEngine, given: InputModel, result: EngineResult) -> list[Table]:
     """`summary`, the engine's tables, `checks` and `warnings`, under names that differ."""
-    figures = map(Column, ("name", "label", "value", "standard_error", "unit"))
-    summary = table_of("summary", "Headline figures", engine.headline(result), *figures)
-    checks = table_of(
-        "checks", "Checks", result.checks, *map(Column, ("name", "passed", "residual"))
+    summary, checks, warnings = common_tables(
+        engine.headline(result), result.checks, result.warnings
     )
-    warnings = table_of("warnings", "Warnings", result.warnings, Column("code"), Column("message"))
     taken = {summary.name, checks.name, warnings.name}
     own = []
     for table in engine.tables(given, result):

@@ -9,7 +9,7 @@ revision = "0009"
 down_revision = "0008"
 
 _MOST_INLINE = 2**18
-_CHUNK = 2**22
+_CHUNK = 2**20
 
 
 def upgrade() -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engines.base.fields import ROUNDING, Floats
+from engines.base.halting import halt_if_abandoned
 from engines.network.grid import Grid
 from engines.network.nodal.answers import Answers
 from engines.network.nodal.columns import Columns
@@ -79,6 +80,7 @@ class Island:
         program, solution, flow_mw = cheapest
         size_mw = formulation.size_mw(period)
         while True:
+            halt_if_abandoned()
             values = share_ties(program, solution, columns.sheds, size_mw, columns.carries)
             if values is solution.values:
                 break
@@ -97,6 +99,7 @@ class Island:
         formulation = self.formulation
         sheds, flat = self.columns.sheds.astype(float), np.zeros(len(self.columns.bus))
         while True:
+            halt_if_abandoned()
             program = replace(formulation.program(period), cost=sheds, slope=flat)
             if (solution := self.simplex.solve(program)) is None:
                 raise uncertified("the limits are barely met")
@@ -109,6 +112,7 @@ class Island:
         # The simplex method pays for the rows that are new, and Clarabel for all of them.
         paid_for = 0 if self.curved else len(limits.line)
         while True:
+            halt_if_abandoned()
             solution = None
             if self.crowded and may_switch:
                 may_switch = False

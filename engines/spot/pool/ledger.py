@@ -2,8 +2,13 @@
 
 import numpy as np
 
+from engines.base.bulk import shared_floats
+from engines.base.fields import Floats
 from engines.spot.pool.designs import Settlement
 from engines.spot.pool.schema import PoolGeneratorResult, PoolInput
+
+# From this many generators × periods, memory counts for more than time.
+_MANY = 500_000
 
 
 class Ledger:
@@ -40,10 +45,20 @@ class Ledger:
             self._revenue_by_period[span] += hours * payment
 
     def generators(self) -> list[PoolGeneratorResult]:
-        return [self._generator(index) for index in range(len(self._given.generators))]
+        """Asked for once: the series are let go, as the result then holds them."""
+        made = [self._generator(index) for index in range(len(self._given.generators))]
+        del self._dispatch_mw, self._revenue_by_period
+        return made
+
+    def _series(self, by_period: Floats, index: int) -> list[float] | None:
+        if not self._keeps_series:
+            return None
+        values = by_period[:, index]
+        series: list[float] = shared_floats(values) if by_period.size > _MANY else values.tolist()
+        return series
 
     def _generator(self, index: int) -> PoolGeneratorResult:
-        generator, series = self._given.generators[index], self._keeps_series
+        generator = self._given.generators[index]
         energy_mwh = self._energy_mwh[index]
         revenue = self._energy_payment[index] + self._capacity_payment[index]
         return PoolGeneratorResult(
@@ -54,6 +69,6 @@ class Ledger:
             revenue=revenue,
             profit=None if generator.cost is None else revenue - generator.cost * energy_mwh,
             participation=self._periods_running[index] / self._given.periods,
-            dispatch_mw=self._dispatch_mw[:, index].tolist() if series else None,
-            revenue_by_period=self._revenue_by_period[:, index].tolist() if series else None,
+            dispatch_mw=self._series(self._dispatch_mw, index),
+            revenue_by_period=self._series(self._revenue_by_period, index),
         )

@@ -1,0 +1,73 @@
+"""Each thing that a builder can make. It reads the store, and writes only to its file."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import BinaryIO
+
+from engines.base.fields import suggest
+from engines.base.tables import Table
+from formats.export import csv_chunks, write_workbook
+from store.database import Database
+from store.errors import NotFoundError
+from workers.comparison import Comparison
+from workers.exports.overview import Overview
+from workers.outcomes import Outcome, about
+from workers.reports import run_report, study_report
+
+
+@dataclass(frozen=True)
+class Order:
+    """What to make, of which run or study."""
+
+    product: "Callable[[Database, Order, BinaryIO], None]"
+    workspace: str
+    id: str
+    table: str = ""
+
+    @property
+    def grows(self) -> bool:
+        """Whether the file's beginning is final while the rest is written."""
+        return self.product in (run_table, study_table)
+
+
+def run_overview(database: Database, order: Order, file: BinaryIO) -> None:
+    outcome = Outcome.load(database, order.workspace, order.id)
+    overview = Overview.of(outcome.engine, outcome.given, outcome.result)
+    file.write(overview.model_dump_json().encode())
+
+
+def run_table(database: Database, order: Order, file: BinaryIO) -> None:
+    tables = Outcome.load(database, order.workspace, order.id).tables()
+    if order.table not in tables:
+        raise no_such_table(order.table, list(tables))
+    _write_csv(tables[order.table], file)
+
+
+def run_workbook(database: Database, order: Order, file: BinaryIO) -> None:
+    outcome = Outcome.load(database, order.workspace, order.id)
+    write_workbook(outcome.tables().values(), file, about(outcome.run))
+
+
+def run_page(database: Database, order: Order, file: BinaryIO) -> None:
+    file.write(run_report(Outcome.load(database, order.workspace, order.id)).encode())
+
+
+def study_table(database: Database, order: Order, file: BinaryIO) -> None:
+    _write_csv(Comparison.load(database, order.workspace, order.id).table(), file)
+
+
+def study_workbook(database: Database, order: Order, file: BinaryIO) -> None:
+    comparison = Comparison.load(database, order.workspace, order.id)
+    write_workbook([comparison.table()], file, about(comparison.study))
+
+
+def study_page(database: Database, order: Order, file: BinaryIO) -> None:
+    file.write(study_report(Comparison.load(database, order.workspace, order.id)).encode())
+
+
+def no_such_table(name: str, names: list[str]) -> NotFoundError:
+    return NotFoundError(f"No such table. {suggest(name, names, 'tables')}")
+
+
+def _write_csv(table: Table, file: BinaryIO) -> None:
+    file.writelines(csv_chunks(table))
