@@ -9,6 +9,14 @@ class StoreUnavailableError(StoreError):
     """The database did not answer. The same call may work later."""
 
 
+class StoreFullError(StoreUnavailableError):
+    """The disk has no room, or a value is larger than the database can hold."""
+
+
+class StoreReadOnlyError(StoreUnavailableError):
+    """The database answers, but takes no writes: a standby, or a file that cannot be written."""
+
+
 class SchemaError(StoreError):
     """The schema is not the one that this release works with."""
 
