@@ -5,7 +5,17 @@ import os
 import subprocess
 import sys
 
-NAMES = ("contract", "scaling", "precision", "bilateral", "nodal", "large_grids", "pool", "service")
+NAMES = (
+    "contract",
+    "scaling",
+    "precision",
+    "bilateral",
+    "nodal",
+    "large_grids",
+    "pool",
+    "service",
+    "large_results",
+)
 # These count intervals over many seeds, which takes minutes, and run only when named.
 COVERAGE = ("contract_coverage", "adequacy_coverage")
 

@@ -2,6 +2,7 @@
 
 import copy
 import json
+import math
 
 from engines.catalog import ENGINES
 
@@ -56,3 +57,16 @@ def post_files(client, request, files, options=None, headers=None):
         for name, value in {**request, "options": options or {}}.items()
     }
     return client.post("/v1/runs/from-files", data=texts, files=files, headers=headers)
+
+
+def large_pool(generators, periods):
+    """Under all six designs, with about 13 numbers for each generator and period."""
+    fleet = [
+        {"name": f"G{at}", "capacity_mw": 50 + at % 7 * 31.7, "price": 12 + at * 0.37}
+        | {"capacity_price_per_mw_month": 3000 + at, "efficiency": 0.3 + at % 20 / 100}
+        for at in range(generators)
+    ]
+    total_mw = sum(generator["capacity_mw"] for generator in fleet)
+    shares = (0.62 + 0.2 * math.sin(at / 3.82) + 0.1 * math.sin(at / 900) for at in range(periods))
+    demand_mw = [round(total_mw * share, 1) for share in shares]
+    return {"engine": "pool", "input": {"generators": fleet, "demand_mw": demand_mw}}
