@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import Field
 
+from api.proxy.prefix import Link
 from engines.catalog import ENGINES
 from store.records import Record, RunRecord, Status
 
@@ -19,7 +20,7 @@ else:
 
 
 class Run(RunRecord):
-    links: dict[str, str]
+    links: dict[str, Link]
     """What can be fetched or done next."""
 
     @classmethod

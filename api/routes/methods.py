@@ -8,6 +8,8 @@ from starlette.datastructures import MutableHeaders
 from starlette.routing import compile_path
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from api.proxy.prefix import own_path
+
 
 @dataclass(frozen=True)
 class Methods:
@@ -17,7 +19,7 @@ class Methods:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_allow(message: Message) -> None:
             # The router names only the methods of the first route that has the path.
-            if message.get("status") == 405 and (allowed := self._allowed(scope["path"])):
+            if message.get("status") == 405 and (allowed := self._allowed(own_path(scope))):
                 MutableHeaders(scope=message)["Allow"] = ", ".join(sorted(allowed))
             await send(message)
 

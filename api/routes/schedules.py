@@ -10,6 +10,7 @@ from api.bodies import RawBody
 from api.dependencies import Id, IdempotencyKey, TheService, Workspace
 from api.paging import PageQuery
 from api.problems import documented
+from api.proxy.prefix import Link
 from engines.base.documents import parse_json
 from store import schedules
 from store.records import Record
@@ -23,7 +24,7 @@ router = APIRouter(prefix="/v1/schedules", tags=["schedules"])
 
 
 class Firing(FiringRecord):
-    links: dict[str, str]
+    links: dict[str, Link]
 
     @classmethod
     def of(cls, record: FiringRecord) -> Self:
@@ -38,7 +39,7 @@ class Firing(FiringRecord):
 
 class Schedule(ScheduleRecord):
     last_firing: Firing | None
-    links: dict[str, str]
+    links: dict[str, Link]
 
     @classmethod
     def of(cls, record: ScheduleRecord) -> Self:

@@ -6,6 +6,7 @@ from fastapi import APIRouter, Query
 
 from api.dependencies import Id, TheService, Workspace
 from api.paging import IdFilter, PageQuery
+from api.proxy.prefix import Link
 from store import deliveries
 from store.deliveries import DeliveryRecord, DeliveryStatus
 from store.records import Record
@@ -14,7 +15,7 @@ router = APIRouter(prefix="/v1/deliveries", tags=["webhooks"])
 
 
 class Delivery(DeliveryRecord):
-    links: dict[str, str]
+    links: dict[str, Link]
 
     @classmethod
     def of(cls, record: DeliveryRecord) -> Self:

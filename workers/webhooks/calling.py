@@ -12,11 +12,12 @@ from standardwebhooks import Webhook
 from store.outbox import Attempt, Call
 from store.records import now
 from workers.webhooks.hosts import RefusedUrlError, allowed_url
+from workers.webhooks.links import with_prefix
 from workers.webhooks.settings import WebhookSettings
 
 
 def attempt(call: Call, secret: str, settings: WebhookSettings) -> Attempt:
-    seconds = settings.webhook_timeout_seconds
+    call, seconds = with_prefix(call, settings.path_prefix), settings.webhook_timeout_seconds
     try:
         url = allowed_url(call.url, settings.webhook_hosts)
         # httpx times each read alone, so only cancelling bounds a receiver that drips bytes.

@@ -5,11 +5,10 @@ from contextlib import suppress
 from typing import Annotated
 
 from pydantic import AfterValidator, Field, SecretStr
-from pydantic_settings import BaseSettings
 
 from store import outbox
 from store.database import Database
-from store.settings import ENVIRONMENT
+from store.public_url import PublicUrlSettings
 from workers.webhooks.hosts import read_hosts
 
 
@@ -26,9 +25,7 @@ def _signing_key(secret: SecretStr) -> SecretStr:
     raise ValueError("give whsec_ and then 24 to 64 random bytes in base64")
 
 
-class WebhookSettings(BaseSettings):
-    model_config = ENVIRONMENT
-
+class WebhookSettings(PublicUrlSettings):
     webhook_hosts: Annotated[str, AfterValidator(_readable)] = ""
     webhook_secret: Annotated[SecretStr, AfterValidator(_signing_key)] | None = None
     # For the whole call, from looking up the name to the last header of the answer.

@@ -1,0 +1,1 @@
+"""Standing behind a reverse proxy."""
