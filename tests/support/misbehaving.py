@@ -16,4 +16,6 @@ def perform(job):
     if orders.get("crash"):
         os._exit(7)
     time.sleep(orders.get("sleep_seconds", 0))
+    if size := orders.get("result_bytes"):
+        return Ending(json.dumps(os.urandom(size // 2).hex()))
     return Ending("{}")

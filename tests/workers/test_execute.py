@@ -3,6 +3,7 @@ from contextlib import closing
 
 import psutil
 import pytest
+import sqlalchemy as sa
 
 from store import queue, runs, schema
 from store.database import Database
@@ -105,3 +106,16 @@ def test_a_claim_that_never_reached_its_worker_costs_no_attempt(database):
         queue.begin(database, queue.claim(database, {"pool": 1}, lease_seconds=-1), {"pool": 1})
         queue.lose(database, *queue.expired_claims(database), "its lease ran out")
     assert read(database, run_id).error.code == "worker_lost"
+
+
+def test_a_result_that_the_store_has_no_room_for_fails_its_run_and_no_other(database):
+    doomed, sound = queued_run(database, given={"result_bytes": 10**7}), queued_run(database)
+    # SQLite then answers as it does on a full disk.
+    sa.event.listen(
+        database.engine, "checkout", lambda link, *_: link.execute("PRAGMA max_page_count = 500")
+    )
+    with pool(database, lease_seconds=0.5):
+        assert ended(database, sound).status == "succeeded"
+        error = ended(database, doomed).error
+    assert "could not be stored" in error.message
+    assert "full" in error.message

@@ -3,7 +3,7 @@ import io
 
 import openpyxl
 
-from tests.support.requests import WAIT, post, quick_pool
+from tests.support.requests import WAIT, large_pool, post, quick_pool
 
 
 def test_tables_and_workbook_hold_the_result_and_keep_names_as_text(client):
@@ -34,3 +34,12 @@ def test_runs_and_studies_have_reports_that_may_load_nothing(client):
         assert "<svg" in report.text
         assert "&lt;b&gt;Sweep" in report.text
         assert "<b>Sweep" not in report.text
+
+
+def test_a_large_result_with_no_overview_gets_one_from_a_builder(client):
+    run = post(client, large_pool(8, 500)).json()
+    assert run["status"] == "succeeded"
+    listed = [client.get(run["links"]["tables"]).json() for _ in range(2)]
+    assert listed[0] == listed[1]
+    assert [table["name"] for table in listed[0]["items"]][:2] == ["summary", "designs"]
+    assert client.get(run["links"]["result"]).json() == run["result"]
