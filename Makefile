@@ -1,9 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST := $(abspath $(VENV))/lowest
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock --editable
 
-.PHONY: demo serve test lint bench lock
+.PHONY: demo serve test lint bench lock lowest
 
 demo: $(VENV)/.runtime
 	$(BIN)/gridclear demo
@@ -28,6 +29,16 @@ bench: $(VENV)/.bench
 lock: $(VENV)/.dev
 	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet --output-file requirements.lock
+
+# The demo and the tests, on the oldest versions that pyproject.toml allows.
+# `make lowest ONLY=tests/api` runs some of the tests.
+lowest: export NUMBA_CACHE_DIR = $(LOWEST)/kernels
+lowest: $(VENV)/.dev
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip install --python $(LOWEST) --resolution lowest-direct --editable '.[dev]'
+	$(LOWEST)/bin/gridclear warm
+	$(LOWEST)/bin/gridclear demo
+	$(LOWEST)/bin/pytest $(ONLY)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Gridclear needs Python 3.11 or later: make PYTHON=python3.11")'
