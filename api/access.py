@@ -4,15 +4,18 @@ Until the first key is made, the service trusts this machine and nobody else.
 """
 
 import ipaddress
+import re
 import time
 from dataclasses import dataclass, replace
+from typing import Self
 from urllib.parse import urlsplit
 
 from fastapi.concurrency import run_in_threadpool
 from starlette.requests import HTTPConnection
 
 from api.problems import ProblemError
-from store import keys
+from api.proxy.forwarding import shows_a_proxy
+from store import keys, sessions
 from store.audit import acting
 from store.database import Database
 from store.tables import DEFAULT_WORKSPACE
@@ -21,6 +24,8 @@ HOW_TO_MAKE_A_KEY = "Make one with `gridclear keys create --workspace default`"
 SESSION_COOKIE = "gridclear_session"
 READING = ("GET", "HEAD")
 
+_SESSION = re.compile(rf"(?:^|;) *{SESSION_COOKIE}=([^;]+)")
+
 
 @dataclass(frozen=True)
 class Caller:
@@ -28,6 +33,10 @@ class Caller:
     read_only: bool = False
     # The id of the API key, on a service that has keys.
     key: str | None = None
+
+    @classmethod
+    def of(cls, key: keys.KeyRecord) -> Self:
+        return cls(key.workspace, key.read_only, key.id)
 
     def act_in(self, request: HTTPConnection) -> None:
         """Call it on the event loop: a thread's context is a copy, which ends with the thread."""
@@ -58,7 +67,7 @@ class Gate:
                 403,
                 "loopback_only",
                 "With no API key made, only requests from this machine to a loopback address are "
-                f"answered, and none from another origin. {HOW_TO_MAKE_A_KEY}",
+                f"answered, and none through a proxy or from another origin. {HOW_TO_MAKE_A_KEY}",
             )
 
     async def identify(self, key: str | None) -> Caller:
@@ -69,20 +78,32 @@ class Gate:
         self._known[key] = caller, asked_at
         return caller
 
+    async def identify_browser(self, request: HTTPConnection) -> Caller:
+        """The store is asked every time, so that signing out holds in every process at once."""
+        token = await self.session_key(request)
+        if token is None:
+            return await self.identify(None)
+        found = await run_in_threadpool(sessions.key_of, self._database, token)
+        return _caller(found, "The session has ended: sign in again")
+
     async def session_key(self, request: HTTPConnection) -> str | None:
-        """The key that a browser signed in with. Another service's cookie must not lock it out."""
-        key = request.cookies.get(SESSION_COOKIE)
-        return key if key and await self.has_keys() else None
+        """The token of a browser's session. Another service's cookie must not lock it out."""
+        # The first has the longest path. `request.cookies` keeps the last, which may be another's.
+        found = _SESSION.search(";".join(request.headers.getlist("cookie")))
+        return found[1] if found and await self.has_keys() else None
 
     async def _look_up(self, key: str | None) -> Caller:
         if key is None and not await self.has_keys():
             return Caller(DEFAULT_WORKSPACE)
         found = await run_in_threadpool(keys.find, self._database, key) if key else None
-        if found is None:
-            refused = "The key is unknown, revoked or expired"
-            detail = refused if key else "Send `Authorization: Bearer KEY`"
-            raise ProblemError(401, "unauthorized", detail, headers={"WWW-Authenticate": "Bearer"})
-        return Caller(found.workspace, found.read_only, found.id)
+        refused = "The key is unknown, revoked or expired"
+        return _caller(found, refused if key else "Send `Authorization: Bearer KEY`")
+
+
+def _caller(key: keys.KeyRecord | None, refusal: str) -> Caller:
+    if key is None:
+        raise ProblemError(401, "unauthorized", refusal, headers={"WWW-Authenticate": "Bearer"})
+    return Caller.of(key)
 
 
 def is_loopback(host: str | None) -> bool:
@@ -104,12 +125,15 @@ def is_same_origin(request: HTTPConnection) -> bool:
 def require_own_page(request: HTTPConnection) -> None:
     """A browser adds its cookie to a form whichever page holds it."""
     site = request.headers.get("sec-fetch-site", "none")
-    if site not in ("same-origin", "none") or not is_same_origin(request):
+    public = request.app.state.settings.public_origin
+    named = is_same_origin(request) or request.headers["origin"] == public
+    # The browser's own word holds whatever a proxy does to `Host`, but it gives none over HTTP.
+    if site != "same-origin" and not (site == "none" and named):
         raise ProblemError(
             403,
             "cross_origin",
             "This form came from a page of another origin. Open the console and send it from "
-            "there. A proxy must pass `Host` on",
+            "there. Behind a proxy, set GRIDCLEAR_PUBLIC_URL to the address that browsers use",
         )
 
 
@@ -120,4 +144,5 @@ def _is_local(request: HTTPConnection) -> bool:
     except ValueError:
         return False
     peer = request.client.host if request.client else None
-    return is_loopback(peer) and is_loopback(named) and is_same_origin(request)
+    is_direct = is_loopback(peer) and not shows_a_proxy(request.scope)
+    return is_direct and is_loopback(named) and is_same_origin(request)

@@ -35,11 +35,12 @@ _BEARER = HTTPBearer(auto_error=False, description="From `gridclear keys create`
 async def _workspace(
     request: Request, bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_BEARER)]
 ) -> str:
-    gate, key = gate_of(request), bearer.credentials if bearer else None
+    gate = gate_of(request)
     # The console's cookie opens its links to reports and downloads, and can change nothing here.
     if request.method in READING and "authorization" not in request.headers:
-        key = await gate.session_key(request)
-    caller = await gate.identify(key)
+        caller = await gate.identify_browser(request)
+    else:
+        caller = await gate.identify(bearer.credentials if bearer else None)
     caller.act_in(request)
     caller.require_rights_for(request.method)
     return caller.workspace

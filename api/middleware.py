@@ -5,6 +5,7 @@ import secrets
 import time
 
 import structlog
+from fastapi import FastAPI
 from starlette.datastructures import MutableHeaders
 from starlette.requests import Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -12,6 +13,9 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from api.access import SESSION_COOKIE
 from api.console.errors import response_to
 from api.problems import as_problem
+from api.proxy.forwarding import Forwarded
+from api.proxy.prefix import Prefixed, own_path
+from api.settings import ApiSettings
 from store.audit import Actor, acting
 from store.records import ID_PATTERN
 
@@ -22,6 +26,13 @@ _SUBJECT = re.compile(f"(?:/v1)?/(runs|studies|schedules)/({ID_PATTERN})")
 _ID_NAMES = {"runs": "run_id", "studies": "study_id", "schedules": "schedule_id"}
 # Probes come every few seconds, and are worth a line only when they fail.
 _PROBES = ("/healthz", "/readyz", "/metrics")
+
+
+def install(app: FastAPI, settings: ApiSettings) -> None:
+    """The last is outermost: the envelope sees a request as it was before any proxy."""
+    app.add_middleware(Envelope)
+    app.add_middleware(Prefixed, settings.path_prefix)
+    app.add_middleware(Forwarded, settings.trusted_proxies)
 
 
 class Envelope:
@@ -47,7 +58,8 @@ class Envelope:
                     MutableHeaders(scope=message)["cache-control"] = "no-store"
             await send(message)
 
-        subject = _SUBJECT.match(scope["path"])
+        path = own_path(scope)
+        subject = _SUBJECT.match(path)
         ids = {_ID_NAMES[subject[1]]: subject[2]} if subject else {}
         before = acting.set(Actor(address=request.client.host if request.client else None))
         with structlog.contextvars.bound_contextvars(request_id=request_id, **ids):
@@ -63,10 +75,10 @@ class Envelope:
                     raise
                 await response_to(request, refusal)(scope, receive, send_with_id)
             finally:
-                (log.debug if scope["path"] in _PROBES and status == 200 else log.info)(
+                (log.debug if path in _PROBES and status == 200 else log.info)(
                     "request",
                     method=scope["method"],
-                    path=scope["path"][:200],
+                    path=path[:200],
                     status=status,
                     milliseconds=round((time.perf_counter() - started) * 1000, 1),
                     workspace=scope["state"].get("workspace"),

@@ -1,16 +1,34 @@
 """How the service listens, and what it accepts."""
 
-from pydantic import Field, PositiveFloat, PositiveInt
-from pydantic_settings import BaseSettings
+import ipaddress
+import os
+from typing import Annotated
 
-from store.settings import ENVIRONMENT
+from pydantic import AfterValidator, Field, PositiveFloat, PositiveInt
+
+from store.public_url import PublicUrlSettings
 
 
-class ApiSettings(BaseSettings):
-    model_config = ENVIRONMENT
+def _networks(listed: str) -> str:
+    """uvicorn would take a misspelt address for a name, and quietly never match it."""
+    for entry in [] if listed in ("*", "none") else listed.split(","):
+        try:
+            ipaddress.ip_network(entry.strip())
+        except ValueError as error:
+            advice = "list addresses or networks, as 10.0.0.5,10.1.0.0/16, or give * or none"
+            raise ValueError(f"{error}: {advice}") from None
+    return listed
 
+
+class ApiSettings(PublicUrlSettings):
     host: str = "127.0.0.1"
     port: int = Field(default=8000, ge=0, le=65535)
+    # Unless it is set, uvicorn's own variable counts, and as leniently as uvicorn reads it.
+    trusted_proxies: Annotated[str, AfterValidator(_networks)] = Field(
+        default_factory=lambda: os.environ.get("FORWARDED_ALLOW_IPS", "127.0.0.1,::1"),
+        validate_default=False,
+    )
+    session_hours: float = Field(default=12, gt=0, le=24 * 366)
     processes: PositiveInt = 1
     builders: PositiveInt = 2
     builder_wait_seconds: float = Field(default=10, ge=0, allow_inf_nan=False)

@@ -7,6 +7,7 @@ from fastapi import Request, Response
 from api.access import READING
 from api.console.pages import page, redirect, section_of
 from api.problems import ProblemError
+from api.proxy.prefix import own_path
 
 _SECTIONS = ("runs", "studies", "schedules", "new", "sign-in", "sign-out")
 
@@ -31,7 +32,7 @@ def _is_followed_link(request: Request) -> bool:
 
 def _to_sign_in(request: Request) -> Response:
     query = request.scope["query_string"].decode("latin-1")
-    here = quote(request.scope["path"]) + (f"?{query}" if query else "")
+    here = quote(own_path(request.scope)) + (f"?{query}" if query else "")
     if request.method not in READING or here == "/":
         return redirect("/sign-in")
     return redirect("/sign-in", next=here)

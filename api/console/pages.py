@@ -11,6 +11,7 @@ from fastapi import Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 
 from api.access import SESSION_COOKIE
+from api.proxy.prefix import own_path, public_path
 from engines.base.tables import readable
 from engines.catalog import ENGINES
 from store.records import Status
@@ -44,7 +45,9 @@ _TEMPLATES = jinja2.Environment(
     auto_reload=False,
 )
 _TEMPLATES.filters.update(readable=readable, clock=_clock, as_given=_as_given)
-_TEMPLATES.globals.update(engines=ENGINES, statuses=[status.value for status in Status])
+_TEMPLATES.globals.update(
+    at=public_path, engines=ENGINES, statuses=[status.value for status in Status]
+)
 
 
 def page(request: Request, template: str, status: int = 200, **context: Any) -> Response:
@@ -65,5 +68,4 @@ def redirect(path: str, **query: str) -> Response:
 
 
 def section_of(request: Request) -> str:
-    path: str = request.scope["path"]
-    return path.removeprefix("/").partition("/")[0] or "runs"
+    return own_path(request.scope).removeprefix("/").partition("/")[0] or "runs"

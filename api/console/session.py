@@ -1,17 +1,21 @@
-"""Signing in and out. The cookie holds the key, so a session lasts no longer than its key."""
+"""Signing in and out. The cookie holds the token of a session, which ends no later than its key."""
 
 import re
-from typing import Annotated
+from contextlib import suppress
+from datetime import timedelta
+from typing import Annotated, Any
 from urllib.parse import parse_qsl
 
 from fastapi import APIRouter, Depends, Request, Response
+from fastapi.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
 
-from api.access import READING, SESSION_COOKIE, require_own_page
+from api.access import READING, SESSION_COOKIE, Caller, require_own_page
 from api.console.pages import page, redirect
-from api.dependencies import gate_of
+from api.dependencies import gate_of, settings_of
 from api.problems import ProblemError
 from api.throttle import throttle
+from store import keys, sessions
 
 router = APIRouter()
 
@@ -25,8 +29,7 @@ async def admit(request: Request) -> str:
     """The caller's workspace, once origin, key, rights and rate allow the request."""
     if request.method not in READING:
         require_own_page(request)
-    gate = gate_of(request)
-    caller = await gate.identify(await gate.session_key(request))
+    caller = await gate_of(request).identify_browser(request)
     caller.act_in(request)
     caller.require_rights_for(request.method)
     await throttle(request, caller.workspace)
@@ -45,25 +48,41 @@ async def sign_in_form(request: Request, next: str = "/") -> Response:
 
 @router.post("/sign-in", dependencies=[Depends(require_own_page)])
 async def sign_in(request: Request) -> Response:
-    form = await _small_form(request)
+    form, database = await _small_form(request), request.state.service.database
     key, destination = form.get("key", "").strip(), _own_path(form.get("next", "/"))
-    try:
-        (await gate_of(request).identify(key)).act_in(request)
-    except ProblemError:
+    found = await run_in_threadpool(keys.find, database, key)
+    if found is None:
         return page(request, "sign_in", 403, next=destination, refused=True)
+    Caller.of(found).act_in(request)
+    await throttle(request, found.workspace)
+    lifetime = timedelta(hours=settings_of(request).session_hours)
+    token = await run_in_threadpool(sessions.start, database, found, lifetime)
     response = redirect(destination)
-    # Lax, so that a link in an email opens signed in. No GET changes anything.
-    response.set_cookie(
-        SESSION_COOKIE, key, httponly=True, samesite="lax", secure=_is_https(request)
-    )
+    response.set_cookie(SESSION_COOKIE, token, **_cookie_attributes(request))
     return response
 
 
 @router.post("/sign-out", dependencies=[Depends(require_own_page)])
 async def sign_out(request: Request) -> Response:
+    gate, database = gate_of(request), request.state.service.database
+    # A session that has ended already needs only its cookie removed.
+    with suppress(ProblemError):
+        (await gate.identify_browser(request)).act_in(request)
+        if token := await gate.session_key(request):
+            await run_in_threadpool(sessions.end, database, token)
     response = redirect("/sign-in")
-    response.delete_cookie(SESSION_COOKIE, httponly=True, secure=_is_https(request))
+    response.delete_cookie(SESSION_COOKIE, **_cookie_attributes(request))
     return response
+
+
+def _cookie_attributes(request: Request) -> dict[str, Any]:
+    return {
+        "path": settings_of(request).path_prefix or "/",
+        "httponly": True,
+        # Lax, so that a link in an email opens signed in. No GET changes anything.
+        "samesite": "lax",
+        "secure": _is_https(request),
+    }
 
 
 async def _small_form(request: Request) -> dict[str, str]:
@@ -83,6 +102,8 @@ def _own_path(path: str) -> str:
 
 
 def _is_https(request: Request) -> bool:
-    """Behind a proxy that does TLS, only the browser's `Origin` may say so."""
-    origin = request.headers.get("origin", "")
+    """Behind a proxy that does TLS, only the browser's `Origin` or the public URL may say so."""
+    origin = request.headers.get("origin", "null")
+    if origin == "null":
+        origin = settings_of(request).public_origin or ""
     return request.scope["scheme"] == "https" or origin.startswith("https://")

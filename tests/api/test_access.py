@@ -102,6 +102,12 @@ def test_the_first_key_closes_the_service_and_revoking_it_does_not_open_it(fresh
         ({"Origin": "https://elsewhere.example"}, 403),
         ({"Origin": "null"}, 403),
         ({"X-Forwarded-For": "192.0.2.1"}, 403),
+        ({"X-Forwarded-For": "127.0.0.1"}, 403),
+        ({"X-Forwarded-Host": "grid.example"}, 403),
+        ({"Forwarded": "for=192.0.2.1"}, 403),
+        ({"X-Real-IP": "192.0.2.1"}, 403),
+        ({"Via": "1.1 gateway"}, 403),
+        ({"Connection": "close"}, 200),
         (bearer("a key of some other service"), 401),
     ],
 )

@@ -38,11 +38,24 @@ class Page(HTMLParser):
         return {c["name"]: c.get("value", "on") for c in controls if c.get("type") != "file"}
 
 
-def signed_in(key):
-    return {"Cookie": f"{SESSION_COOKIE}={key}"}
+def holding(token):
+    return {"Cookie": f"{SESSION_COOKIE}={token}"}
+
+
+def signed_in(client, key):
+    """The headers of a browser that has signed in with this key."""
+    token = client.post("/sign-in", data={"key": key}).cookies[SESSION_COOKIE]
+    client.cookies.clear()
+    return holding(token)
 
 
 def send_form(client, engine, typed, files=None, headers=None):
     parts = {name: (None, text) for name, text in typed.items()}
     parts |= {name: ("upload.csv", content) for name, content in (files or {}).items()}
     return client.post(f"/new/{engine}", files=parts, headers=headers)
+
+
+def addresses_in(response):
+    """Whatever a page links to, loads or posts to, but for places in the page itself."""
+    named = {e.get(name) for e in Page(response).elements for name in ("href", "src", "action")}
+    return sorted(address for address in named if address and address[0] not in "#?")

@@ -5,7 +5,8 @@ from api.console.site import GUARDED
 from api.server import Server
 from api.settings import ApiSettings
 from store import keys
-from tests.support.console import Page, send_form, signed_in
+from store.tables import audit_events
+from tests.support.console import Page, holding, send_form, signed_in
 from tests.support.requests import WAIT, endless_study, post, quick_pool
 from tests.support.service import bearer
 from workers.settings import WorkerSettings
@@ -59,7 +60,7 @@ def test_anonymous_callers_are_sent_to_sign_in(service, routes):
 
 
 def test_another_workspace_sees_nothing(service, store, made, routes):
-    stranger = signed_in(keys.create(store, "south"))
+    stranger = signed_in(service, keys.create(store, "south"))
     for method, path in routes:
         response = service.request(method, path, headers=stranger)
         assert "private" not in Page(response).text, path
@@ -68,7 +69,7 @@ def test_another_workspace_sees_nothing(service, store, made, routes):
 
 
 def test_a_read_only_key_sees_no_buttons_and_is_refused(service, store, owner, made, routes):
-    reader = signed_in(keys.create(store, "north", read_only=True))
+    reader = signed_in(service, keys.create(store, "north", read_only=True))
     for method, path in routes:
         response = service.request(method, path, headers=reader)
         writes = method == "POST" or path.startswith("/new")
@@ -76,19 +77,23 @@ def test_a_read_only_key_sees_no_buttons_and_is_refused(service, store, owner, m
         page = Page(response)
         assert [form["action"] for form in page.find(method="post")] == ["/sign-out"], path
         assert not page.links("/new"), path
-    assert Page(service.get(f"/runs/{made['runs']}", headers=signed_in(owner))).find(id="cancel")
+    assert Page(service.get(f"/runs/{made['runs']}", headers=signed_in(service, owner))).find(
+        id="cancel"
+    )
 
 
 @pytest.mark.parametrize("foreign", FOREIGN_PAGES)
 def test_every_post_from_another_origin_is_refused(service, owner, routes, foreign):
     for path in [*(path for method, path in routes if method == "POST"), "/sign-in", "/sign-out"]:
-        response = service.post(path, data={"key": owner}, headers=signed_in(owner) | foreign)
+        response = service.post(
+            path, data={"key": owner}, headers=signed_in(service, owner) | foreign
+        )
         assert (response.status_code, "cross_origin" in Page(response).text) == (403, True), path
         assert "set-cookie" not in response.headers
 
 
 def test_text_stays_text_under_a_strict_policy(service, owner, made, routes):
-    key = signed_in(owner)
+    key = signed_in(service, owner)
     paths = [path for method, path in routes if method == "GET" and not path.startswith("/new")]
     responses = [service.get(path, headers=key) for path in [*paths, f"/runs/{made['done']}"]]
     responses += [
@@ -107,7 +112,7 @@ def test_text_stays_text_under_a_strict_policy(service, owner, made, routes):
 
 
 def test_the_cookie_only_reads_the_api(service, owner, made):
-    key, run = signed_in(owner), f"/v1/runs/{made['done']}"
+    key, run = signed_in(service, owner), f"/v1/runs/{made['done']}"
     assert service.get(f"{run}/result.xlsx", headers=key).headers["cache-control"] == "no-store"
     assert service.head(run, headers=key).status_code == 200
     assert service.delete(run, headers=key).status_code == 401
@@ -129,7 +134,7 @@ def test_a_session_from_sign_in_to_revocation(service, store):
     with capture_logs() as logs:
         refused = sign_in(service, key + "0")
         accepted = sign_in(service, f" {key}\n", "/studies?status=failed")
-        home = service.get("/", headers=signed_in(key))
+        home = service.get("/", headers=signed_in(service, key))
     assert (refused.status_code, Page(refused).invalid()) == (403, ["key"])
     assert sign_in(service, "").status_code == 403
     assert sign_in(service, "x" * 20_000).status_code == 413
@@ -138,16 +143,20 @@ def test_a_session_from_sign_in_to_revocation(service, store):
     assert set(cookie[1:]) == {"HttpOnly", "Path=/", "SameSite=lax"}
     assert home.status_code == 200
     assert logs
-    assert key.split("_")[2] not in f"{logs}{refused.text}{home.text}"
+    assert key.split("_")[2] not in f"{logs}{refused.text}{home.text}{cookie}"
     proxied = sign_in(service, key, Host="grid.example", Origin="https://grid.example")
     assert "Secure" in proxied.headers["set-cookie"]
     hidden = sign_in(service, key, **{"Origin": "null", "Sec-Fetch-Site": "same-origin"})
     assert hidden.status_code == 303
-    assert "Max-Age=0" in service.post("/sign-out", headers=signed_in(key)).headers["set-cookie"]
+    assert (
+        "Max-Age=0"
+        in service.post("/sign-out", headers=signed_in(service, key)).headers["set-cookie"]
+    )
 
+    browser = signed_in(service, key)
     keys.revoke(store, key)
-    assert service.get("/", headers=signed_in(key)).headers["location"] == "/sign-in"
-    assert service.get("/v1/runs", headers=signed_in(key)).status_code == 401
+    assert service.get("/", headers=browser).headers["location"] == "/sign-in"
+    assert service.get("/v1/runs", headers=browser).status_code == 401
 
 
 @pytest.mark.parametrize(
@@ -160,7 +169,40 @@ def test_signing_in_never_leads_elsewhere(service, owner, away):
 def test_the_console_and_the_api_share_one_throttle(service, store, owner):
     settings = ApiSettings(port=0, max_requests_per_second=0.001, max_request_burst=2)
     with Server(store, WorkerSettings(workers=1), settings).in_background() as url:
-        answers = [service.get(url + p, headers=signed_in(owner)) for p in ("/", "/v1/runs", "/")]
+        answers = [
+            service.get(url + p, headers=signed_in(service, owner)) for p in ("/", "/v1/runs", "/")
+        ]
     assert [answer.status_code for answer in answers] == [200, 200, 429]
     assert "rate_limited" in Page(answers[2]).text
     assert "retry-after" in answers[2].headers
+
+
+def test_a_key_in_a_cookie_and_a_token_as_a_key_open_nothing(service, owner):
+    assert service.get("/", headers=holding(owner)).headers["location"] == "/sign-in"
+    assert service.get("/sign-in", headers=holding(owner)).status_code == 200
+    assert service.post("/sign-out", headers=holding(owner)).status_code == 303
+    token = signed_in(service, owner)["Cookie"].partition("=")[2]
+    refused = service.get("/v1/runs", headers=bearer(token))
+    assert (refused.status_code, refused.json()["detail"]) == (
+        401,
+        "The key is unknown, revoked or expired",
+    )
+
+
+def test_the_store_is_told_who_acts(service, store, owner, made):
+    proxied = {"X-Real-IP": "192.0.2.7"}
+    browser = signed_in(service, owner) | proxied
+    # An async route that goes to a thread, a sync route, and the console.
+    run = post(service, endless_study(), bearer(owner) | proxied).json()
+    service.post(f"/runs/{run['id']}/cancel", headers=browser)
+    service.delete(run["links"]["self"], headers=bearer(owner) | proxied).raise_for_status()
+    service.post("/sign-out", headers=browser)
+    with store.connect() as connection:
+        events = connection.execute(audit_events.select().filter_by(address="192.0.2.7")).all()
+    assert {event.key for event in events} == {owner.split("_")[1]}
+    assert sorted(event.action for event in events) == [
+        "run.cancelled",
+        "run.created",
+        "run.removed",
+        "session.ended",
+    ]

@@ -7,7 +7,7 @@ from api.console import studies
 from api.console.draft import Draft
 from api.console.json_text import laid_out, line_of
 from engines.catalog import ENGINES
-from tests.support.console import Page, send_form, signed_in
+from tests.support.console import Page, holding, send_form
 from tests.support.files import FLEET, load
 from tests.support.requests import WAIT, endless_study, post, quick_pool
 
@@ -183,7 +183,7 @@ def test_errors_are_pages_and_the_console_is_no_part_of_the_api(service):
 
 def test_without_keys_a_leftover_cookie_does_no_harm(service):
     for path in ("/", "/v1/runs", "/favicon.ico"):
-        assert service.get(path, headers=signed_in("of-another-store")).status_code == 200
+        assert service.get(path, headers=holding("of-another-store")).status_code == 200
 
 
 def test_where_is_typed_as_text(service):
