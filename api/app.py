@@ -15,6 +15,7 @@ from api.building import Builders
 from api.console import site
 from api.middleware import Envelope
 from api.routes import (
+    audit,
     datasets,
     engines,
     exports,
@@ -84,6 +85,7 @@ def create_app(
         datasets.router,
         schedules.router,
         webhooks.router,
+        audit.router,
     ):
         app.include_router(
             router,

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from cli import catalog, convert, keys, operate, run, upkeep
+from cli import catalog, convert, keys, operate, run, upkeep, webhooks
 
 app = typer.Typer(
     help="Runs electricity-market studies.",
@@ -48,4 +48,4 @@ for command in (operate.serve, operate.worker, operate.scheduler, operate.migrat
     app.command(rich_help_panel="Operation")(command)
 app.command(rich_help_panel="Operation")(upkeep.prune)
 app.add_typer(keys.app, name="keys", rich_help_panel="Operation")
-app.add_typer(upkeep.webhooks, name="webhooks", rich_help_panel="Operation")
+app.add_typer(webhooks.app, name="webhooks", rich_help_panel="Operation")

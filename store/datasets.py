@@ -4,6 +4,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from store import audit
 from store.database import Database
 from store.errors import NotFoundError
 from store.paging import Cursor, page
@@ -29,6 +30,7 @@ def add_version(
         version = connection.execute(count_up).scalar_one()
         row = {**named, "id": new_id(), "version": version, "created_at": now(), "facts": facts}
         connection.execute(dataset_versions.insert(), {**row, "content": content})
+        audit.record(connection, workspace, "dataset.created", f"{name}@{version}")
     return DatasetRecord.from_row(row)
 
 
@@ -63,6 +65,7 @@ def delete(database: Database, workspace: str, name: str) -> None:
         removal = dataset_versions.delete().filter_by(workspace=workspace, name=name)
         if not connection.execute(removal).rowcount:
             raise NotFoundError(f"There is no dataset {name!r}")
+        audit.record(connection, workspace, "dataset.removed", name)
 
 
 def _one(

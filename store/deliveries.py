@@ -6,6 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from store import audit
 from store.database import Database
 from store.errors import NotFoundError
 from store.paging import Cursor, page
@@ -62,10 +63,12 @@ def search(
 def resend(database: Database, workspace: str, delivery_id: str) -> DeliveryRecord:
     """Make it due now, with a fresh day of retries. A call under way counts as the first."""
     the_delivery = deliveries.update().filter_by(workspace=workspace, id=delivery_id)
-    afresh = {"failures": 0, "retry_until": None, "finished_at": None, "next_attempt_at": now()}
+    afresh = {"failures": 0, "finished_at": None, "next_attempt_at": now()}
     with database.transaction() as connection:
         connection.execute(the_delivery.values(status=DeliveryStatus.PENDING, **afresh))
-        return _get(connection, workspace, delivery_id)
+        resent = _get(connection, workspace, delivery_id)
+        audit.record(connection, workspace, "delivery.resent", delivery_id)
+    return resent
 
 
 def _get(connection: sa.Connection, workspace: str, delivery_id: str) -> DeliveryRecord:

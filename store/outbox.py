@@ -1,8 +1,6 @@
 """Webhook calls that are owed. Each is written in the transaction of the event that it reports."""
 
-import base64
 import re
-import secrets
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
@@ -13,10 +11,13 @@ from pydantic_core import to_json
 from store.database import Database
 from store.deliveries import DeliveryStatus
 from store.records import Record, new_id, now
-from store.tables import deliveries, webhook_secrets
+from store.signing import secret as secret
+from store.tables import deliveries
 
 RETRY_FOR = timedelta(days=1)
 _LONGEST_WAIT_SECONDS = 3600
+# A call that is due later than this was timed by a clock that has since been set back.
+_FURTHEST = timedelta(seconds=_LONGEST_WAIT_SECONDS, minutes=5)
 _LINKS = {
     "run": "/v1/runs/{id}",
     "study": "/v1/studies/{id}",
@@ -95,13 +96,13 @@ def claim(database: Database, receiver: str, moment: datetime, lease_seconds: fl
 
 def record(database: Database, call: Call, attempt: Attempt, moment: datetime) -> None:
     """Note how a call went, unless another sender has taken it over."""
-    held = sa.select(*deliveries.c["attempts", "failures", "retry_until"]).where(_is_held(call))
+    held = sa.select(*deliveries.c["attempts", "failures"]).where(_is_held(call))
     with database.transaction() as connection:
         row = connection.execute(held.with_for_update()).first()
         if row is None:
             return
         if attempt.error:
-            sequel = _after_failure(row.failures, row.retry_until or moment + RETRY_FOR, moment)
+            sequel = _after_failure(row.failures, moment)
         else:
             sequel = _finished(DeliveryStatus.DELIVERED, moment)
         connection.execute(
@@ -121,29 +122,13 @@ def release(database: Database, call: Call) -> None:
         connection.execute(_released(call))
 
 
-def secret(database: Database, workspace: str) -> str:
-    """The workspace's signing secret, which is made when it is first asked for."""
-    query = sa.select(webhook_secrets.c.secret).filter_by(workspace=workspace)
-    with database.connect() as connection:
-        known: str | None = connection.scalar(query)
-    if known:
-        return known
-    made = "whsec_" + base64.b64encode(secrets.token_bytes(32)).decode()
-    insert = database.upsert(webhook_secrets).values(workspace=workspace, secret=made)
-    with database.transaction() as connection:
-        connection.execute(insert.on_conflict_do_nothing())
-        return str(connection.scalar(query))
-
-
-def _after_failure(earlier: int, retry_until: datetime, moment: datetime) -> dict[str, Any]:
-    if moment >= retry_until:
+def _after_failure(earlier: int, moment: datetime) -> dict[str, Any]:
+    """The day is counted in waits, so that neither an outage nor a step of the clock uses it up."""
+    waits = [timedelta(seconds=min(3**n, _LONGEST_WAIT_SECONDS)) for n in range(earlier + 1)]
+    left = RETRY_FOR - sum(waits[:-1], timedelta())
+    if left <= timedelta():
         return _finished(DeliveryStatus.FAILED, moment)
-    wait = timedelta(seconds=min(3**earlier, _LONGEST_WAIT_SECONDS))
-    return {
-        "failures": earlier + 1,
-        "retry_until": retry_until,
-        "next_attempt_at": min(moment + wait, retry_until),
-    }
+    return {"failures": earlier + 1, "next_attempt_at": moment + min(waits[-1], left)}
 
 
 def _finished(status: DeliveryStatus, moment: datetime) -> dict[str, Any]:
@@ -151,8 +136,11 @@ def _finished(status: DeliveryStatus, moment: datetime) -> dict[str, Any]:
 
 
 def _is_due(database: Database, moment: datetime) -> sa.ColumnElement[bool]:
-    free = sa.func.coalesce(deliveries.c.lease_expires, 0) < database.clock
-    return sa.and_(deliveries.c.next_attempt_at <= moment, free)
+    due_at = deliveries.c.next_attempt_at
+    lease_seconds = sa.func.coalesce(deliveries.c.lease_expires, 0) - database.clock
+    # A lease of over a day, likewise, was taken before the clock was set back.
+    free = ~lease_seconds.between(0, RETRY_FOR.total_seconds())
+    return sa.and_((due_at <= moment) | (due_at > moment + _FURTHEST), free)
 
 
 def _is_held(call: Call) -> sa.ColumnElement[bool]:

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from engines.base.pointers import Fault
 from engines.base.results import Notice
-from store import idempotency, lifecycle, outbox, studies, tables
+from store import audit, idempotency, lifecycle, outbox, studies, tables
 from store.database import Database
 from store.errors import NotFoundError
 from store.idempotency import Idempotency
@@ -67,6 +67,8 @@ class ScheduleRecord(Record):
     next_fire_at: datetime | None
     """Null while it is paused."""
     created_at: datetime
+    key: str | None = None
+    """The id of the API key that made it. What its times start names this key too."""
     last_firing: FiringRecord | None = None
 
 
@@ -101,6 +103,7 @@ def create(
     with database.transaction() as connection:
         idempotency.take(connection, workspace, key, new.id)
         connection.execute(schedules.insert(), row)
+        audit.record(connection, workspace, "schedule.created", new.id)
 
 
 def get(database: Database, workspace: str, schedule_id: str) -> ScheduleRecord:
@@ -136,7 +139,9 @@ def set_next(
     """Pause (with None) or resume. A schedule that is in that state already stays as it is."""
     other_state = {"workspace": workspace, "id": schedule_id, "paused": next_fire_at is not None}
     with database.transaction() as connection:
-        connection.execute(_moved_to(next_fire_at).filter_by(**other_state))
+        if connection.execute(_moved_to(next_fire_at).filter_by(**other_state)).rowcount:
+            action = "schedule.resumed" if next_fire_at else "schedule.paused"
+            audit.record(connection, workspace, action, schedule_id)
     return get(database, workspace, schedule_id)
 
 
@@ -147,6 +152,7 @@ def delete(database: Database, workspace: str, schedule_id: str) -> None:
         _one(connection, _LIGHT.with_for_update(), workspace, schedule_id)
         idempotency.release(connection, [schedule_id, *connection.scalars(keyed)])
         connection.execute(schedules.delete().filter_by(id=schedule_id))
+        audit.record(connection, workspace, "schedule.removed", schedule_id)
 
 
 def commit_due(
@@ -160,6 +166,8 @@ def commit_due(
     fired = sa.select(firings.c.id).filter_by(schedule_id=schedule_id, due_at=due_at)
     with database.transaction() as connection:
         schedule = connection.execute(move_on).first()
+        if schedule and next_fire_at is None:
+            audit.record(connection, workspace, "schedule.paused", schedule_id)
         if schedule is None or connection.scalar(fired):
             return False
         _insert(connection, workspace, new, schedule.webhook_url)
@@ -173,6 +181,7 @@ def commit_manual(
         schedule = _one(connection, _LIGHT.with_for_update(), workspace, new.firing.schedule_id)
         idempotency.take(connection, workspace, key, new.firing.id)
         _insert(connection, workspace, new, schedule["webhook_url"])
+        audit.record(connection, workspace, "schedule.fired", schedule["id"])
 
 
 def get_firing(database: Database, workspace: str, firing_id: str) -> FiringRecord:

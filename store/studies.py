@@ -6,7 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from store import idempotency, lifecycle, totals
+from store import audit, idempotency, lifecycle, totals
 from store.database import Database
 from store.errors import ConflictError, NotFoundError
 from store.idempotency import Idempotency
@@ -43,6 +43,7 @@ def create(database: Database, workspace: str, new: NewStudy, key: Idempotency |
     with database.transaction() as connection:
         idempotency.take(connection, workspace, key, new.study.id)
         insert(connection, workspace, new)
+        audit.record(connection, workspace, "study.created", new.study.id)
 
 
 def get(database: Database, workspace: str, study_id: str) -> StudyRecord:
@@ -91,6 +92,7 @@ def cancel(database: Database, workspace: str, study_id: str) -> StudyRecord:
             connection.execute(runs.update().where(*unfinished).values(cancelled))
             lifecycle.count_points(connection, study_id, Status.CANCELLED, stopped, called_off=True)
             totals.add(connection, workspace, totals.of_cancelled(engine, stopped))
+            audit.record(connection, workspace, "study.cancelled", study_id)
         study = _get(connection, workspace, study_id)
     if study.status is not Status.CANCELLED:
         raise ConflictError("already_finished", f"The study has already {study.status}")
@@ -104,7 +106,8 @@ def delete(database: Database, workspace: str, study_id: str) -> None:
             raise ConflictError("not_finished", f"The study is {study.status}: cancel it first")
         idempotency.release(connection, [study_id])
         connection.execute(runs.delete().where(runs.c.study_id == study_id))
-        connection.execute(studies.delete().where(studies.c.id == study_id))
+        if connection.execute(studies.delete().where(studies.c.id == study_id)).rowcount:
+            audit.record(connection, workspace, "study.removed", study_id)
 
 
 def _get(connection: sa.Connection, workspace: str, study_id: str) -> StudyRecord:

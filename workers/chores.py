@@ -69,7 +69,8 @@ class Sweeper:
 class Chores:
     """Repeats each chore in a thread of its own, so that a slow one delays no other.
 
-    Each is done at the start, and then when its bell is rung or, if `self_timed`, when it is due.
+    Each is done at the start, and then when its bell is rung or it is overdue (if `self_timed`,
+    as soon as it is due).
     """
 
     def __init__(
@@ -114,7 +115,8 @@ class Chores:
         bell = self.bells[chore]
         while not self._stopping.is_set():
             chore()
-            bell.wait(chore.every_seconds if self._self_timed else None)
+            # Beat goes by the wall clock, and rings no bell for as long as that was set back.
+            bell.wait(chore.every_seconds * (1 if self._self_timed else 2))
             bell.clear()
 
     def _prune(self, database: Database, days: float) -> None:

@@ -20,7 +20,7 @@ from store.idempotency import Idempotency
 from store.records import StudyRecord, new_id, now
 from store.studies import NewPoint, NewStudy
 from workers.datasets import gather
-from workers.limits import require_points, require_room
+from workers.limits import require_points, require_room, require_study_result
 from workers.requests import Gathered, Resolved, RunRequest, resolve
 from workers.service import Service
 from workers.settings import WorkerSettings
@@ -28,6 +28,8 @@ from workers.submit import new_run, once
 from workers.sweeps import Mode, Sweep
 
 log = structlog.get_logger(__name__)
+
+_SAMPLED_POINTS = 8
 
 
 class StudyRequest(RunRequest):
@@ -82,9 +84,13 @@ def prepare_study(
     sweep = Sweep(base, request.vary, request.mode)
     require_points(sweep.size, settings)
     study_id, created_at = new_id(), now()
-    points, stored_bytes = [], 0
+    points, stored_bytes, result_values = [], 0, 0
     for number, point in enumerate(sweep.points()):
         resolved = _resolve_point(gathered, sweep, point, number, settings)
+        result_values += resolved.cost.result_values
+        require_study_result(result_values, resolved.given, settings)
+        if number == 0:
+            _refuse_early(gathered, sweep, resolved, settings)
         run = new_run(resolved, schedule_id).model_copy(
             update={
                 "study_id": study_id,
@@ -104,7 +110,7 @@ def prepare_study(
             )
     first = points[0].run
     study = StudyRecord(
-        **first.model_dump(include={"engine", "name", "labels", "datasets", "warnings"}),
+        **first.model_dump(include={"engine", "name", "labels", "datasets", "warnings", "key"}),
         id=study_id,
         description=request.description,
         seed=None if sweep.varies("seed") else first.seed,
@@ -115,6 +121,24 @@ def prepare_study(
         created_at=created_at,
     )
     return NewStudy(study, points)
+
+
+def _refuse_early(
+    gathered: Gathered, sweep: Sweep, first: Resolved, settings: WorkerSettings
+) -> None:
+    """Most studies' results are all of one size, so a few points tell their total."""
+    each = first.cost.result_values
+    if each * sweep.size <= settings.max_study_result_values:
+        return
+    for point in sweep.diagonal(_SAMPLED_POINTS)[1:]:
+        sampled = replace(gathered, filled=Filled(sweep.input_at(point), gathered.filled.warnings))
+        try:
+            if resolve(sampled, settings).cost.result_values < each:
+                return
+        except InvalidInputError:
+            # It is reported in its turn, with its number.
+            return
+    require_study_result(each * sweep.size, first.given, settings)
 
 
 def _resolve_point(

@@ -23,6 +23,7 @@ deliveries = sa.Table(
     sa.Column("last_status", sa.Integer),
     sa.Column("last_error", sa.Text),
     sa.Column("created_at", UtcTime, nullable=False),
+    # Only earlier releases use `retry_until`.
     *(
         sa.Column(name, UtcTime)
         for name in ("last_attempt_at", "next_attempt_at", "retry_until", "finished_at")

@@ -11,7 +11,7 @@ from engines.base.fields import InputModel, Positive, refuse, text
 from engines.base.pointers import InvalidInputError
 from engines.base.results import Notice
 from engines.base.timeline import TimeZone
-from store import records, schedules
+from store import audit, records, schedules
 from store.database import Database
 from store.idempotency import Idempotency
 from store.schedules import ScheduleRecord
@@ -28,7 +28,10 @@ from workers.webhooks import require_allowed
 class ScheduleRequest(InputModel):
     name: Annotated[str, *text(200)]
     cron: Annotated[str, *text(500)]
-    """Minute, hour, day of month, month and day of week: `0 2 * * *` is 02:00 each day."""
+    """Minute, hour, day of month, month and day of week: `0 2 * * *` is 02:00 each day.
+
+    Or one of `@hourly`, `@daily`, `@midnight`, `@weekly`, `@monthly`, `@yearly` and `@annually`.
+    """
     timezone: TimeZone
     """The IANA zone whose clocks `cron` follows, such as `Europe/London`."""
     run: RunRequest | None = None
@@ -97,6 +100,7 @@ def _record(asked: ScheduleRequest, request: RunRequest, now: datetime) -> Sched
         warnings=[],
         next_fire_at=_first_time(asked.cron, asked.timezone, now),
         created_at=now,
+        key=audit.acting.get().key,
     )
 
 

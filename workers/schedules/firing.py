@@ -8,7 +8,8 @@ from datetime import datetime, timedelta
 import structlog
 
 from engines.base.pointers import Fault, InvalidInputError
-from store import records, schedules
+from store import clock, records, schedules, timetable
+from store.audit import Actor, acting_as
 from store.database import Database
 from store.errors import NotFoundError, StoreUnavailableError
 from store.idempotency import Idempotency, KeyTakenError
@@ -25,6 +26,7 @@ from store.schedules import (
 from workers.limits import QueueFullError, require_room
 from workers.requests import RunRequest, validate
 from workers.schedules.preparation import pin_datasets, prepare
+from workers.schedules.rewinding import first_unfired, rewind
 from workers.schedules.times import next_time
 from workers.service import Service
 from workers.settings import WorkerSettings
@@ -43,11 +45,12 @@ def fire_due(
     now: datetime | None = None,
 ) -> None:
     """Fire each schedule whose time has come. One that an outage stops is still due."""
-    outage = None
-    for workspace, schedule_id in schedules.due(database, now or records.now()):
+    outage, began = None, now or clock.read(database)
+    for workspace, schedule_id in schedules.due(database, began):
         try:
             with suppress(NotFoundError):
-                if _fire_if_due(database, workspace, schedule_id, settings, now or records.now()):
+                moment = now or clock.read(database)
+                if _fire_if_due(database, workspace, schedule_id, settings, moment):
                     wake()
         except StoreUnavailableError as error:
             outage = error
@@ -55,6 +58,7 @@ def fire_due(
             log.exception("schedule_broken", schedule_id=schedule_id)
     if outage:
         raise outage
+    rewind(database, began)
 
 
 def fire_now(
@@ -95,13 +99,17 @@ def _fire_if_due(
         cause = Fault(pointer="", message=f"Paused, as it has no next time. {error}")
         failed = _failed(_begin(schedule, "cron", due_at, now), "invalid_input", [cause])
         return schedules.commit_due(database, workspace, failed, None)
+    if (unfired := first_unfired(database, schedule, due_at, now)) != due_at:
+        moved = timetable.move(database, schedule_id, due_at, unfired)
+        return moved and _fire_if_due(database, workspace, schedule_id, settings, now)
     late = now - due_at > _ON_TIME or next_time(schedule.cron, schedule.timezone, due_at) <= now
     firing = _begin(schedule, "catch_up" if late else "cron", due_at, now)
-    return _fire(
-        lambda: _prepare(database, workspace, schedule, firing, settings),
-        firing,
-        lambda new: schedules.commit_due(database, workspace, new, following),
-    )
+    with acting_as(Actor(schedule.key)):
+        return _fire(
+            lambda: _prepare(database, workspace, schedule, firing, settings),
+            firing,
+            lambda new: schedules.commit_due(database, workspace, new, following),
+        )
 
 
 def _begin(

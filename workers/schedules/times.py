@@ -10,15 +10,25 @@ from zoneinfo import ZoneInfo
 from cronsim import CronSim, CronSimError
 
 _FORM = "minute, hour, day of month, month and day of week, as in '0 2 * * *'"
+_NICKNAMES = {
+    "@hourly": "0 * * * *",
+    "@daily": "0 0 * * *",
+    "@midnight": "0 0 * * *",
+    "@weekly": "0 0 * * 0",
+    "@monthly": "0 0 1 * *",
+    "@yearly": "0 0 1 1 *",
+    "@annually": "0 0 1 1 *",
+}
 # A reading that has passed comes again if the clocks go back, which they do by less than this.
 _LOOK_BACK = timedelta(hours=3)
 
 
 def next_time(cron: str, timezone: str, after: datetime) -> datetime:
     """The first time later than `after`, in UTC."""
+    cron = _NICKNAMES.get(cron.strip().lower(), cron)
     fields, zone = cron.split(), ZoneInfo(timezone)
     if len(fields) != 5:
-        raise ValueError(f"Give five fields: {_FORM}")
+        raise ValueError(f"Give five fields: {_FORM}. Or give one of {', '.join(_NICKNAMES)}")
     try:
         readings = CronSim(cron, after.astimezone(zone).replace(tzinfo=None) - _LOOK_BACK)
     except CronSimError as error:

@@ -3,6 +3,7 @@
 import asyncio
 import os
 import ssl
+from collections.abc import Sequence
 from contextlib import closing
 from functools import cache
 
@@ -16,16 +17,23 @@ from workers.webhooks.links import with_prefix
 from workers.webhooks.settings import WebhookSettings
 
 
-def attempt(call: Call, secret: str, settings: WebhookSettings) -> Attempt:
+class _UnreadableAuthorityError(Exception):
+    pass
+
+
+def attempt(
+    call: Call, secret: str, settings: WebhookSettings, older_secrets: Sequence[str] = ()
+) -> Attempt:
+    headers = _headers(call, [secret, *older_secrets])
     call, seconds = with_prefix(call, settings.path_prefix), settings.webhook_timeout_seconds
     try:
         url = allowed_url(call.url, settings.webhook_hosts)
         # httpx times each read alone, so only cancelling bounds a receiver that drips bytes.
         # asyncio.run would go on to wait for a name look-up that hangs.
         with closing(asyncio.new_event_loop()) as loop:
-            posting = asyncio.wait_for(_post(url, call.body, _headers(call, secret)), seconds)
+            posting = asyncio.wait_for(_post(url, call.body, headers), seconds)
             status = loop.run_until_complete(posting)
-    except RefusedUrlError as error:
+    except (RefusedUrlError, _UnreadableAuthorityError) as error:
         return Attempt(error=str(error))
     except TimeoutError:
         return Attempt(error=f"The receiver did not answer within {seconds:g} s")
@@ -40,20 +48,24 @@ def attempt(call: Call, secret: str, settings: WebhookSettings) -> Attempt:
     return Attempt(status, f"The receiver answered {status}{advice}")
 
 
-def _headers(call: Call, secret: str) -> dict[str, str]:
+def _headers(call: Call, secrets: Sequence[str]) -> dict[str, str]:
     moment = now()
+    signatures = (Webhook(secret).sign(call.id, moment, call.body) for secret in secrets)
     return {
         "content-type": "application/json",
         "user-agent": "gridclear",
         "webhook-id": call.id,
         "webhook-timestamp": str(int(moment.timestamp())),
-        "webhook-signature": Webhook(secret).sign(call.id, moment, call.body),
+        "webhook-signature": " ".join(signatures),
     }
 
 
 async def _post(url: httpx.URL, body: str, headers: dict[str, str]) -> int:
     """A bare transport knows no redirects, proxies or .netrc, and leaves the body unread."""
-    async with httpx.AsyncHTTPTransport(verify=_trusted(), trust_env=False) as transport:
+    # A call in plain HTTP must not fail for a file that it has no use for.
+    own = os.environ if url.scheme == "https" else dict[str, str]()
+    trusted = _trusted(own.get("SSL_CERT_FILE") or None, own.get("SSL_CERT_DIR") or None)
+    async with httpx.AsyncHTTPTransport(verify=trusted, trust_env=False) as transport:
         request = httpx.Request("POST", url, content=body, headers=headers)
         response = await transport.handle_async_request(request)
         await response.aclose()
@@ -61,9 +73,16 @@ async def _post(url: httpx.URL, body: str, headers: dict[str, str]) -> int:
 
 
 @cache
-def _trusted() -> ssl.SSLContext:
-    """Honours SSL_CERT_FILE and SSL_CERT_DIR, for a company's own authority."""
-    return httpx.create_ssl_context()
+def _trusted(file: str | None, folder: str | None) -> ssl.SSLContext:
+    """The public authorities and a company's own. Left to httpx, the own would replace them."""
+    context = httpx.create_ssl_context(trust_env=False)
+    try:
+        if file or folder:
+            context.load_verify_locations(file, folder)
+    except OSError:
+        message = "SSL_CERT_FILE names no readable file of PEM certificates: tell the operator"
+        raise _UnreadableAuthorityError(message) from None
+    return context
 
 
 def _cause(error: BaseException) -> str:

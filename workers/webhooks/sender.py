@@ -8,11 +8,11 @@ from datetime import datetime
 
 import structlog
 
+from store import clock as store_clock
 from store import outbox
 from store.database import Database
 from store.errors import StoreUnavailableError
 from store.outbox import Attempt, Call
-from store.records import now
 from workers.settings import WorkerSettings
 from workers.webhooks.calling import attempt
 
@@ -27,11 +27,14 @@ class Sender:
     """Each receiver has threads of its own, so a slow one delays only its own calls."""
 
     def __init__(
-        self, database: Database, settings: WorkerSettings, clock: Callable[[], datetime] = now
+        self,
+        database: Database,
+        settings: WorkerSettings,
+        clock: Callable[[], datetime] | None = None,
     ) -> None:
         self._database = database
         self._settings = settings
-        self._clock = clock
+        self._clock = clock or (lambda: store_clock.read(database))
         self._stopping = threading.Event()
         self._changed = threading.Condition()
         self._threads: Counter[str] = Counter()
@@ -73,10 +76,10 @@ class Sender:
                 self._changed.notify_all()
 
     def _send(self, call: Call) -> None:
-        secret = self._settings.secret_of(self._database, call.workspace)
+        secret, *older = self._settings.secrets_of(self._database, call.workspace)
         self._under_way.add(call)
         try:
-            outcome = attempt(call, secret, self._settings)
+            outcome = attempt(call, secret, self._settings, older)
         except Exception:
             log.exception("webhook_not_sent", delivery_id=call.id)
             outcome = Attempt(error="The call could not be made: the service's log says why")
