@@ -4,7 +4,8 @@ import ipaddress
 import os
 from typing import Annotated
 
-from pydantic import AfterValidator, Field, PositiveFloat, PositiveInt
+from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, PositiveInt
+from pydantic_core import PydanticUseDefault
 
 from store.public_url import PublicUrlSettings
 
@@ -20,9 +21,18 @@ def _networks(listed: str) -> str:
     return listed
 
 
+def _unless_service_link(port: object) -> object:
+    """For a Service named gridclear, Kubernetes itself sets GRIDCLEAR_PORT=tcp://ADDRESS:PORT."""
+    if isinstance(port, str) and port.startswith(("tcp://", "udp://", "sctp://")):
+        raise PydanticUseDefault
+    return port
+
+
 class ApiSettings(PublicUrlSettings):
     host: str = "127.0.0.1"
-    port: int = Field(default=8000, ge=0, le=65535)
+    port: Annotated[int, BeforeValidator(_unless_service_link)] = Field(
+        default=8000, ge=0, le=65535
+    )
     # Unless it is set, uvicorn's own variable counts, and as leniently as uvicorn reads it.
     trusted_proxies: Annotated[str, AfterValidator(_networks)] = Field(
         default_factory=lambda: os.environ.get("FORWARDED_ALLOW_IPS", "127.0.0.1,::1"),

@@ -2,6 +2,7 @@
 
 import os
 from typing import Annotated, Literal
+from urllib.parse import parse_qsl, urlsplit
 
 from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, PositiveInt, SecretStr
 
@@ -10,17 +11,31 @@ from store.settings import with_escaped_password
 from workers.retention import MOST_DAYS
 from workers.webhooks.settings import WebhookSettings
 
+_CERT_REQS = ("required", "optional", "none", "CERT_REQUIRED", "CERT_OPTIONAL", "CERT_NONE")
+
 
 def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """Those that this process may use: a container's CPU quota counts, rounded up."""
+    from celery.utils.sysinfo import cpu_budget
+
+    return int(cpu_budget().count)
 
 
 def _redis(url: SecretStr) -> SecretStr:
     if not url.get_secret_value().startswith(("redis://", "rediss://", "redis+socket://")):
         raise ValueError("give a Redis server, as redis://HOST:6379/0")
-    return with_escaped_password(url)
+    for server in with_escaped_password(url).get_secret_value().split(";"):
+        _check_tls(dict(parse_qsl(urlsplit(server).query)))
+    return url
+
+
+def _check_tls(options: dict[str, str]) -> None:
+    """Otherwise a slip here looks like a Redis that is down."""
+    if options.get("ssl_cert_reqs", "required") not in _CERT_REQS:
+        raise ValueError("ssl_cert_reqs is required, optional or none")
+    for name in ("ssl_ca_certs", "ssl_certfile", "ssl_keyfile"):
+        if name in options and not os.access(options[name], os.R_OK):
+            raise ValueError(f"{name} names {options[name]}, which cannot be read")
 
 
 class WorkerSettings(ShapeLimits, WebhookSettings):
