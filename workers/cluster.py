@@ -2,16 +2,17 @@
 
 import os
 import socket
+import threading
 from contextlib import closing
+from functools import partial
 from typing import Any
 
 import structlog
 from celery import beat, signals
-from celery.worker.consumer import Consumer
-from celery.worker.state import maybe_shutdown
 
 from store.database import Database
 from workers.broker import WAKE_TASK, Broker
+from workers.broker.consumer import PatientConsumer
 from workers.chores import Chores
 from workers.execute import Executor
 from workers.settings import WorkerSettings
@@ -19,20 +20,10 @@ from workers.settings import WorkerSettings
 log = structlog.get_logger(__name__)
 
 
-class _EagerConsumer(Consumer):  # type: ignore[misc]
-    """Tries a lost broker every second. Celery's own pause grows to 30 s, and has no setting."""
-
-    def ensure_connected(self, conn: Any) -> Any:
-        def report(error: Exception, _pause: float) -> None:
-            log.warning("broker_unavailable", cause=str(error))
-
-        conn.ensure_connection(report, interval_start=1, interval_step=0, callback=maybe_shutdown)
-        return super().ensure_connected(conn)
-
-
 def run_worker(database: Database, settings: WorkerSettings) -> None:
     """Celery's threads only wait on compute processes, which can be killed to stop a step."""
     _keep_our_logging()
+    asked_to_stop = threading.Event()
     with (
         closing(Broker(database, settings)) as broker,
         closing(Executor(database, settings, broker.wake)) as executor,
@@ -45,19 +36,28 @@ def run_worker(database: Database, settings: WorkerSettings) -> None:
             log.info("worker_ready", processes=settings.workers)
             broker.wake()
 
+        def on_signal(**_: Any) -> None:
+            asked_to_stop.set()
+            executor.stopping.set()
+
         broker.app.task(wake, name=WAKE_TASK, shared=False)
         signals.worker_ready.connect(on_ready)
-        signals.worker_shutting_down.connect(lambda **_: executor.stopping.set(), weak=False)
-        broker.app.Worker(
+        signals.worker_shutting_down.connect(on_signal)
+        worker = broker.app.Worker(
             hostname=f"gridclear-{os.getpid()}@{socket.gethostname()}",
             pool_cls="threads",
-            consumer_cls=_EagerConsumer,
+            consumer_cls=partial(PatientConsumer, stopping=executor.stopping),
             concurrency=settings.workers,
             without_gossip=True,
             without_mingle=True,
             without_heartbeat=True,
             quiet=True,
-        ).start()
+        )
+        worker.start()
+    # Celery logs the error that it cannot recover from, and then returns as if all were well.
+    if worker.exitcode != 0 and not asked_to_stop.is_set():
+        log.error("worker_failed")
+        raise SystemExit(1)
 
 
 class _InPlaceScheduler(beat.Scheduler):  # type: ignore[misc]

@@ -45,7 +45,7 @@ def frozen(pid):
 
 class _Server:
     def __init__(self, folder, command, crash_signal, **account):
-        self._log = folder / "log"
+        self.folder, self._log = folder, folder / "log"
         self._command, self._crash_signal = command, crash_signal
         self._options = {"cwd": folder, **account}
 
