@@ -18,5 +18,5 @@ USER 10001
 WORKDIR /home/gridclear
 VOLUME /data
 EXPOSE 8000
-HEALTHCHECK --interval=15s --timeout=5s --start-period=30s CMD ["python", "-c", "import os, urllib.request; urllib.request.urlopen(f'http://127.0.0.1:{os.environ.get(\"GRIDCLEAR_PORT\", 8000)}/healthz', timeout=4)"]
+HEALTHCHECK --interval=15s --timeout=5s --start-period=30s CMD ["python", "-m", "cli.healthcheck"]
 CMD ["gridclear", "serve"]

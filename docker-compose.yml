@@ -1,14 +1,19 @@
-# 1. Put POSTGRES_PASSWORD in the environment or in .env.
+# 1. Put POSTGRES_PASSWORD in the environment or in .env, and any GRIDCLEAR_ settings in .env.
 # 2. Make the first API key; the API does not start without one:
 #      docker compose run --rm api gridclear keys create --workspace default
-# 3. docker compose up --detach
+# 3. docker compose up --detach --build
 name: gridclear
 
 x-gridclear: &gridclear
   build: .
   restart: unless-stopped
   init: true
+  env_file:
+    - { path: .env, required: false }
+  # These outrank .env.
   environment:
+    GRIDCLEAR_HOST: 0.0.0.0
+    GRIDCLEAR_PORT: "8000"
     GRIDCLEAR_DATABASE_URL: postgresql://gridclear@postgres:5432/gridclear
     GRIDCLEAR_BROKER_URL: redis://redis:6379/0
     GRIDCLEAR_WORKERS: ${GRIDCLEAR_WORKERS:-}

@@ -2,6 +2,7 @@
 
 import json
 import re
+import socket
 import subprocess
 from contextlib import closing
 from pathlib import Path
@@ -28,7 +29,7 @@ def test_its_commands_make_a_working_cluster(tmp_path):
                 for key, value in SERVICES[name]["environment"].items()
             }
             assert {"GRIDCLEAR_DATABASE_URL", "GRIDCLEAR_BROKER_URL"} <= settings.keys()
-            settings |= {**local, "GRIDCLEAR_PORT": "0"}
+            settings |= {**local, "GRIDCLEAR_HOST": "127.0.0.1", "GRIDCLEAR_PORT": "0"}
             return deployment.launch(command or SERVICES[name]["command"], **settings)
 
         assert start("migrate").wait() == 0
@@ -43,7 +44,10 @@ def test_its_commands_make_a_working_cluster(tmp_path):
 
         health_check = json.loads(re.search(r"HEALTHCHECK .*? CMD (.*)", DOCKERFILE)[1])
         port = {"GRIDCLEAR_PORT": str(deployment.client.base_url.port)}
-        subprocess.run(health_check, env=deployment.environment | port, check=True)
+        with socket.socket() as dead:
+            dead.bind(("127.0.0.1", 0))
+            proxy = {"http_proxy": f"http://127.0.0.1:{dead.getsockname()[1]}", "no_proxy": ""}
+            subprocess.run(health_check, env=deployment.environment | port | proxy, check=True)
 
         scheduler.await_event("scheduler_ready")
         for process in (api, worker, scheduler):
@@ -61,3 +65,17 @@ def test_it_holds_no_password_and_keeps_its_data():
             )
     assert SERVICES["postgres"]["volumes"]
     assert SERVICES["redis"]["volumes"]
+
+
+def test_dot_env_reaches_each_of_our_containers_and_cannot_move_the_published_port():
+    ours = [service for service in SERVICES.values() if "build" in service]
+    assert len(ours) == 4
+    assert all(service["env_file"] == [{"path": ".env", "required": False}] for service in ours)
+    api = SERVICES["api"]
+    assert api["ports"][0].endswith(f":{api['environment']['GRIDCLEAR_PORT']}")
+
+
+def test_the_upgrade_steps_build_the_new_image():
+    manual = (ROOT / "docs/operations.md").read_text()
+    steps = manual.partition("## Upgrading")[2].partition("\n## ")[0]
+    assert re.search(r"docker compose up .*--build", steps)
