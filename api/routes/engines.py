@@ -6,6 +6,7 @@ from typing import Any
 
 from fastapi import APIRouter
 
+from api.proxy.prefix import Link
 from engines.base.engine import AnyEngine, Example
 from engines.base.fields import suggest
 from engines.catalog import ENGINES
@@ -21,7 +22,7 @@ class ExampleSummary(Record):
     source: str
     assumptions: list[str]
     """The figures that the source does not give."""
-    url: str
+    url: Link
 
 
 class EngineSummary(Record):
