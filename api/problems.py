@@ -92,7 +92,7 @@ def _not_about_the_input(error: Exception) -> ProblemError:
             return ProblemError(429, "queue_full", str(error), headers={"Retry-After": "10"})
         case StoreUnavailableError():
             log.warning("store_unavailable", cause=str(error))
-            detail = "The store is not answering. Send the request again shortly"
+            detail = error.for_callers
             return ProblemError(503, "store_unavailable", detail, headers={"Retry-After": "5"})
         case HTTPException():
             code = HTTPStatus(error.status_code).name.lower()

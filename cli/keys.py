@@ -39,7 +39,7 @@ def create(
     if name and not name.isprintable():
         stop("Give --name as plain text", ExitCode.BAD_INPUT)
     end = _expiry(expires_in_days, expires_on)
-    with opened_store() as (database, _):
+    with opened_store(first_step=True) as (database, _):
         typer.echo(keys.create(database, workspace, read_only=read_only, name=name, expires_at=end))
 
 

@@ -2,7 +2,6 @@
 
 import sqlite3
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
@@ -10,24 +9,33 @@ from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy import exc
-from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.dialects import postgresql as postgresql_dialect
+from sqlalchemy.dialects import sqlite as sqlite_dialect
 
-from store.errors import StoreError, StoreUnavailableError
+from store.backends import postgresql, sqlite
+from store.errors import StoreError, StoreFullError, StoreReadOnlyError, StoreUnavailableError
 
 _URL_FORMS = "postgresql://USER:PASSWORD@HOST/DATABASE or sqlite:///PATH"
-_SQLITE_BUSY_SECONDS = 20
 
 
 class Database:
     def __init__(self, url: str) -> None:
-        try:
-            parsed = sa.make_url(url)
-        except (exc.ArgumentError, ValueError):
-            raise StoreError(f"GRIDCLEAR_DATABASE_URL must be {_URL_FORMS}") from None
         # As it was given, for another process to open the same store.
         self.url = url
-        self.is_sqlite = parsed.get_backend_name() == "sqlite"
-        self.engine = _sqlite(parsed) if self.is_sqlite else _postgresql(parsed)
+        backend = url.partition(":")[0].partition("+")[0]
+        self.is_sqlite = backend == "sqlite"
+        self.file: Path | None = None
+        try:
+            if self.is_sqlite:
+                self.file = sqlite.file_of(sa.make_url(url))
+                self.engine = _sqlite(sa.make_url(url), self.file)
+            elif backend in ("postgres", "postgresql"):
+                self.engine = _postgresql(postgresql.parse(url))
+            else:
+                raise ValueError(backend)
+        except (exc.ArgumentError, ValueError):
+            raise StoreError(f"GRIDCLEAR_DATABASE_URL must be {_URL_FORMS}") from None
+        sa.event.listen(self.engine, "handle_error", self._reconnect_if_read_only)
         # SQLite's writers sleep and retry; threads that queue on a lock take turns at once.
         self._writer: AbstractContextManager[Any] = (
             threading.Lock() if self.is_sqlite else nullcontext()
@@ -43,39 +51,74 @@ class Database:
             sa.Float(),
         )
 
-    def upsert(self, table: sa.Table) -> sqlite.Insert | postgresql.Insert:
+    def upsert(self, table: sa.Table) -> sqlite_dialect.Insert | postgresql_dialect.Insert:
         """An INSERT that takes ON CONFLICT."""
-        return sqlite.insert(table) if self.is_sqlite else postgresql.insert(table)
+        return (sqlite_dialect if self.is_sqlite else postgresql_dialect).insert(table)
 
     @contextmanager
     def connect(self) -> Iterator[sa.Connection]:
         """A connection on which each statement stands alone."""
+        with self._connection() as connection:
+            needs_begin = connection.info.get(postgresql.NEEDS_BEGIN)
+            with _begun(connection, postgresql.BEGIN) if needs_begin else nullcontext():
+                yield connection
+
+    @contextmanager
+    def transaction(self) -> Iterator[sa.Connection]:
+        # A SQLite transaction that reads and then writes fails unless it locks at the start.
+        begin = "BEGIN IMMEDIATE" if self.is_sqlite else postgresql.BEGIN
+        with self._writer, self._connection() as connection, _begun(connection, begin):
+            yield connection
+
+    def run_script(self, script: str) -> None:
+        """For SQLite's upkeep, which cannot be done inside a transaction."""
+        with self._writer, self._connection() as connection:
+            driver: Any = connection.connection.driver_connection
+            driver.executescript(script)
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    @contextmanager
+    def _connection(self) -> Iterator[sa.Connection]:
         try:
             with self.engine.connect() as connection:
                 yield connection
         except exc.TimeoutError as error:
             raise StoreUnavailableError("Every connection to the store is busy") from error
-        except exc.DBAPIError as error:
-            if error.connection_invalidated or isinstance(error, exc.OperationalError):
-                cause = str(error.orig).partition("\n")[0]
-                raise StoreUnavailableError(f"The store is unavailable: {cause}") from error
-            raise
-
-    @contextmanager
-    def transaction(self) -> Iterator[sa.Connection]:
-        with self._writer, self.connect() as connection:
-            # A SQLite transaction that reads and then writes fails unless it locks at the start.
-            connection.exec_driver_sql("BEGIN IMMEDIATE" if self.is_sqlite else "BEGIN")
-            try:
-                yield connection
-                connection.exec_driver_sql("COMMIT")
-            except BaseException:
-                with suppress(exc.SQLAlchemyError):
-                    connection.exec_driver_sql("ROLLBACK")
+        except (exc.DBAPIError, sqlite3.Error) as error:
+            if not (fault := self._explain(error)):
                 raise
+            if isinstance(fault, StoreFullError) and self.file:
+                # What did not fit would go on filling the disk.
+                sqlite.empty_log(self.file)
+            raise fault from error
 
-    def close(self) -> None:
-        self.engine.dispose()
+    def _reconnect_if_read_only(self, context: sa.engine.ExceptionContext) -> None:
+        """A connection can stay read-only when the store no longer is, or has moved."""
+        if isinstance(self._explain(context.original_exception), StoreReadOnlyError):
+            context.is_disconnect = True
+
+    def _explain(self, error: BaseException) -> StoreUnavailableError | None:
+        original = getattr(error, "orig", error)
+        if fault := (sqlite.explain if self.is_sqlite else postgresql.explain)(original):
+            return fault
+        if isinstance(error, exc.OperationalError) or getattr(error, "connection_invalidated", 0):
+            cause = str(original).partition("\n")[0]
+            return StoreUnavailableError(f"The store is unavailable: {cause}")
+        return None
+
+
+@contextmanager
+def _begun(connection: sa.Connection, begin: str) -> Iterator[None]:
+    connection.exec_driver_sql(begin)
+    try:
+        yield
+        connection.exec_driver_sql("COMMIT")
+    except BaseException:
+        with suppress(exc.SQLAlchemyError):
+            connection.exec_driver_sql("ROLLBACK")
+        raise
 
 
 def _engine(url: sa.URL, **options: Any) -> sa.Engine:
@@ -90,52 +133,22 @@ def _engine(url: sa.URL, **options: Any) -> sa.Engine:
     )
 
 
-def _sqlite(url: sa.URL) -> sa.Engine:
-    if url.database in (None, "", ":memory:"):
-        raise StoreError("A store in memory would lose its runs: give sqlite:///PATH")
-    folder = Path(url.database or "").parent
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise StoreError(f"Cannot make the store's folder {folder}: {error.strerror}") from None
-    engine = _engine(url, connect_args={"timeout": _SQLITE_BUSY_SECONDS})
-    sa.event.listen(engine, "connect", _prepare_sqlite)
+def _sqlite(url: sa.URL, file: Path) -> sa.Engine:
+    sqlite.require_version()
+    engine = _engine(url, connect_args={"timeout": sqlite.BUSY_SECONDS})
+    sqlite.make_private(file)
+    sa.event.listen(engine, "connect", sqlite.prepare)
     return engine
 
 
-def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:
-    # Switching a new file to WAL ignores the busy timeout when two processes do it at once.
-    deadline = time.monotonic() + _SQLITE_BUSY_SECONDS
-    while True:
-        try:
-            connection.execute("PRAGMA journal_mode = WAL")
-            break
-        except sqlite3.OperationalError as error:
-            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
-                raise
-            time.sleep(0.01)
-    connection.execute("PRAGMA synchronous = FULL")
-    connection.execute("PRAGMA foreign_keys = ON")
-
-
 def _postgresql(url: sa.URL) -> sa.Engine:
-    if url.get_backend_name() not in ("postgres", "postgresql"):
-        raise StoreError(f"GRIDCLEAR_DATABASE_URL must be {_URL_FORMS}")
-    defaults = {"connect_timeout": "2", "keepalives_idle": "10", "tcp_user_timeout": "15000"}
-    engine = _engine(
-        url.set(drivername="postgresql+psycopg", query={**defaults, **url.query}),
-        client_encoding="utf8",
-    )
+    # hstore is not used, and looking for it would cost each process a query.
+    engine = _engine(url, client_encoding="utf8", use_native_hstore=False)
     # Here, so that a store on SQLite never loads the driver.
     from store.watchful import connect, require_open
 
     sa.event.listen(engine, "do_connect", connect)
-    sa.event.listen(engine, "connect", _prepare_postgresql)
+    # First, so that SQLAlchemy's own opening queries meet a prepared connection.
+    sa.event.listen(engine, "connect", postgresql.prepare, insert=True)
     sa.event.listen(engine, "checkout", require_open)
     return engine
-
-
-def _prepare_postgresql(connection: Any, _record: object) -> None:
-    # A process that is paused inside a transaction must not hold its locks for ever.
-    connection.execute("SET idle_in_transaction_session_timeout = '20s'")
-    connection.commit()

@@ -8,13 +8,20 @@ class StoreError(Exception):
 class StoreUnavailableError(StoreError):
     """The database did not answer. The same call may work later."""
 
+    # The error's own message is for the log, as it may name a host or a file.
+    for_callers = "The store is not answering. Send the request again shortly"
+
 
 class StoreFullError(StoreUnavailableError):
     """The disk has no room, or a value is larger than the database can hold."""
 
+    for_callers = "The store has no room for this. Send it again once its operator has made some"
+
 
 class StoreReadOnlyError(StoreUnavailableError):
     """The database answers, but takes no writes: a standby, or a file that cannot be written."""
+
+    for_callers = "The store is read-only for now. Send the request again later"
 
 
 class SchemaError(StoreError):

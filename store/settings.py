@@ -1,5 +1,6 @@
 """Where the store is."""
 
+from pathlib import Path
 from typing import Annotated
 
 from platformdirs import user_data_path
@@ -20,6 +21,10 @@ def with_escaped_password(url: SecretStr) -> SecretStr:
     return url
 
 
+def default_file() -> Path:
+    return user_data_path("gridclear", appauthor=False) / "gridclear.db"
+
+
 class StoreSettings(BaseSettings):
     model_config = ENVIRONMENT
 
@@ -28,4 +33,4 @@ class StoreSettings(BaseSettings):
     def url(self) -> str:
         if self.database_url:
             return self.database_url.get_secret_value()
-        return f"sqlite:///{user_data_path('gridclear', appauthor=False) / 'gridclear.db'}"
+        return f"sqlite:///{default_file()}"

@@ -58,7 +58,10 @@ def connect(
 ) -> psycopg.Connection[Any]:
     """For SQLAlchemy's `do_connect` event."""
     connection = _WatchfulConnection.connect(*arguments, **options)
-    connection.connect_again = partial(psycopg.connect, *arguments, **options)
+    # Of several hosts, another's answer would say nothing about this one.
+    reached = connection.info
+    same = {"host": reached.host, "hostaddr": reached.hostaddr, "port": reached.port}
+    connection.connect_again = partial(psycopg.connect, *arguments, **{**options, **same})
     return connection
 
 

@@ -37,6 +37,18 @@ def require_points(points: int, settings: WorkerSettings) -> None:
             raise InvalidInputError.at("/vary", message)
 
 
+def require_study_result(values: int, given: BaseModel, settings: WorkerSettings) -> None:
+    """`values` is a count of the numbers in its points' results, and `given` one point's input."""
+    if values > settings.max_study_result_values:
+        can_summarise = getattr(given, "detail", "summary") != "summary"
+        advice = 'set "detail": "summary", or vary less' if can_summarise else "vary less"
+        raise InvalidInputError.at(
+            "/vary",
+            f"The points' results would hold about {values:,} numbers or more, and the limit is "
+            f"{settings.max_study_result_values:,} (GRIDCLEAR_MAX_STUDY_RESULT_VALUES): {advice}",
+        )
+
+
 def count_values(document: dict[str, Any], settings: WorkerSettings) -> int:
     """About how many values an input holds. It refuses a list too long, as a file's may be."""
     values = 0

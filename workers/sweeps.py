@@ -51,6 +51,12 @@ class Sweep:
         ranges = [range(len(axis.values)) for axis in self._axes]
         return itertools.product(*ranges) if self._mode == "grid" else zip(*ranges, strict=True)
 
+    def diagonal(self, most: int) -> list[tuple[int, ...]]:
+        """A few points that take every axis from its first value to its last."""
+        lengths = [len(axis.values) for axis in self._axes]
+        steps = max(min(most, max(lengths)) - 1, 1)
+        return [tuple(at * (n - 1) // steps for n in lengths) for at in range(steps + 1)]
+
     def values_at(self, point: Sequence[int]) -> dict[str, Any]:
         return {axis.pointer: axis.values[at] for axis, at in zip(self._axes, point, strict=True)}
 

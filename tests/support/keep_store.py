@@ -80,7 +80,7 @@ def _half_computed(database):
 def _keep(url, dump):
     with closing(Database(url)) as database, database.connect() as connection:
         recorded = _populate(database)
-        revision = connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
+        revision = connection.exec_driver_sql("SELECT version_num FROM gridclear_version").scalar()
         name = f"{revision}-{database.engine.name}"
     with (STORES / f"{name}.sql").open("x", encoding="utf-8") as file:
         file.writelines(f"{line}\n" for line in dump())
