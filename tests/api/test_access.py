@@ -43,6 +43,7 @@ def test_no_route_leaks_across_workspaces_or_lets_a_read_only_key_write(database
             del client.headers["Authorization"]
             walked = list(operations(client, made))
             assert len(walked) > 35
+            assert ("GET", "/v1/audit", False) in walked
 
             for method, path, names_a_thing in walked:
                 anonymous = client.request(method, path)

@@ -53,6 +53,7 @@ def test_a_dataset_that_is_yet_to_come_is_a_warning(client):
     ("fields", "pointer"),
     [
         ({"cron": "0 0 2 * * *"}, "/cron"),
+        ({"cron": "@reboot"}, "/cron"),
         ({"cron": "61 2 * * *"}, "/cron"),
         ({"cron": "0 2 30 2 *"}, "/cron"),
         ({"cron": "0 2 */20 * 1#2"}, "/cron"),

@@ -6,35 +6,16 @@ from datetime import datetime, timedelta
 import pytest
 import sqlalchemy as sa
 
-from store import datasets, outbox, records, runs, schedules, studies, tables
+from store import audit, datasets, outbox, records, runs, schedules, studies, tables
 from store.database import Database
 from store.errors import NotFoundError, StoreUnavailableError
 from tests.support.files import load
 from tests.support.requests import quick_pool, short_search
-from workers.schedules import creation, fire_due, firing
-from workers.settings import WorkerSettings
+from tests.support.schedules import DAY, DUE, SPACE, START, history, schedule, tick
+from workers.schedules import creation, firing
 
-SETTINGS = WorkerSettings()
-SPACE = "east"
-DAY = timedelta(days=1)
-START = datetime.fromisoformat("2026-01-05T12:00Z")
-DUE = datetime.fromisoformat("2026-01-06T01:00Z")
 ON_LOAD = quick_pool(datasets={"demand_mw": "load"})
 FAULTY = load(-50, -60)
-
-
-def schedule(database, now=START, **fields):
-    body = {"name": "Nightly", "cron": "0 2 * * *", "timezone": "Europe/Berlin", **fields}
-    asked = creation.ScheduleRequest(**body if "study" in body else {"run": quick_pool(), **body})
-    return creation.create_schedule(database, SPACE, lambda: asked, SETTINGS, now=now)[0].id
-
-
-def tick(database, now, settings=SETTINGS):
-    fire_due(database, settings, lambda: None, now)
-
-
-def history(database, schedule_id):
-    return schedules.history(database, SPACE, schedule_id, 100)[0][::-1]
 
 
 def count(database, table):
@@ -156,3 +137,13 @@ def test_a_failed_firing_commits_with_its_webhook_call_or_not_at_all(database, m
     tick(database, DUE + DAY)
     codes = [f.error.code for f in history(database, made)]
     assert codes == ["dataset_missing", "webhook_not_allowed"]
+
+
+def test_what_the_clock_starts_names_the_key_that_made_the_schedule(database):
+    with audit.acting_as(audit.Actor("maker", "192.0.2.1")):
+        keyed = schedule(database)
+    keyless = schedule(database)
+    tick(database, DUE)
+    started = [runs.get(database, SPACE, history(database, s)[0].run_id) for s in (keyed, keyless)]
+    assert [run.key for run in started] == ["maker", None]
+    assert {event.action for event in audit.search(database, SPACE, 9)[0]} == {"schedule.created"}

@@ -35,3 +35,21 @@ def test_each_time_follows_from_the_one_before_across_clock_changes(cron, times)
 )
 def test_clocks_that_change_by_half_an_hour_or_at_midnight(cron, zone, after, expected):
     assert next_time(cron, zone, datetime.fromisoformat(after)) == datetime.fromisoformat(expected)
+
+
+# It is Wednesday 14 January, 10:20 in Tokyo.
+@pytest.mark.parametrize(
+    ("cron", "expected"),
+    [
+        ("@hourly", "2026-01-14T11:00"),
+        ("@daily", "2026-01-15T00:00"),
+        (" @Midnight", "2026-01-15T00:00"),
+        ("@weekly", "2026-01-18T00:00"),
+        ("@monthly", "2026-02-01T00:00"),
+        ("@yearly", "2027-01-01T00:00"),
+        ("@annually", "2027-01-01T00:00"),
+    ],
+)
+def test_nicknames_follow_the_zone(cron, expected):
+    after = datetime.fromisoformat("2026-01-14T10:20+09:00")
+    assert next_time(cron, "Asia/Tokyo", after) == datetime.fromisoformat(f"{expected}+09:00")

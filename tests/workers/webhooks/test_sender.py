@@ -60,6 +60,15 @@ def test_a_call_is_retried_for_a_day_under_one_id_and_can_be_sent_again(database
     assert receiver.calls[0].event["type"] == "run.cancelled"
 
 
+def test_a_clock_stepped_forward_and_back_neither_ends_nor_stalls_retries(database):
+    with Receiver([500, 500]) as receiver:
+        delivery, settings = owe(database, receiver), allowing(receiver)
+        for moment in (now(), now() + timedelta(days=30), now()):
+            send(database, settings, moment)
+    assert [received.answer for received in receiver.calls] == [500, 500, 204]
+    assert deliveries.get(database, "default", delivery.id).status == "delivered"
+
+
 def test_two_senders_make_each_call_once(database):
     with Receiver() as receiver, ThreadPoolExecutor() as pool:
         owed = [owe(database, receiver).id for _ in range(20)]
@@ -67,10 +76,11 @@ def test_two_senders_make_each_call_once(database):
     assert sorted(received.id for received in receiver.calls) == sorted(owed)
 
 
-def test_a_call_whose_sender_died_is_taken_over(database):
+@pytest.mark.parametrize("left_seconds", [-1, 30 * 86_400], ids=["lapsed", "clock set back"])
+def test_a_call_whose_sender_died_is_taken_over(database, left_seconds):
     with Receiver() as receiver:
         delivery = owe(database, receiver)
-        lapsed = outbox.claim(database, receiver.host, now(), lease_seconds=-1)
+        lapsed = outbox.claim(database, receiver.host, now(), left_seconds)
         send(database, allowing(receiver))
     outbox.record(database, lapsed, Attempt(error="too late"), now())
     delivery = deliveries.get(database, "default", delivery.id)
