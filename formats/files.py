@@ -83,11 +83,15 @@ class Upload:
     limits: FormatSettings = field(default_factory=FormatSettings)
 
     def require_size(self) -> None:
-        if len(self.content) > self.limits.max_upload_bytes:
-            raise FileTooLargeError(
-                f"The file is larger than {self.limits.max_upload_bytes:,} bytes: "
-                "send less, or raise GRIDCLEAR_MAX_UPLOAD_BYTES"
-            )
+        require_upload_size(len(self.content), self.limits)
+
+
+def require_upload_size(size: int, limits: FormatSettings) -> None:
+    if size > limits.max_upload_bytes:
+        raise FileTooLargeError(
+            f"The file is larger than {limits.max_upload_bytes:,} bytes: "
+            "send less, or raise GRIDCLEAR_MAX_UPLOAD_BYTES"
+        )
 
 
 class FileError(Exception):

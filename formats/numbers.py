@@ -5,12 +5,14 @@ import re
 from collections.abc import Collection, Sequence
 from decimal import Decimal
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from engines.base.fields import Floats
 from formats.files import FileError
+from formats.sheets.packed import batches, column_cells
 from formats.sheets.sheet import Cell, Percentage, Sheet, Unreadable, quoted
 
 CURRENCY = (
@@ -105,39 +107,41 @@ class NumberReader:
 
     def column(self, column: int) -> list[float | None]:
         """One number a row, or None where it is missing. A `Percentage` is already a share."""
-        return [self._number(row, column) for row in self._rows]
+        cells = zip(column_cells(self._sheet.rows, self._rows, column), self._rows, strict=True)
+        return [self._number(cell, row, column) for cell, row in cells]
 
     def plain_columns(self, columns: Sequence[int]) -> Floats | None:
         """Many columns at once, a row each, with NaN where empty; None unless all are bare digits.
 
         It goes row by row, as the cells lie in memory, at several times the speed of `column`.
         """
-        rows = (self._sheet.rows[row] for row in self._rows)
-        cells: list[Any] = [row[column] for row in rows for column in columns]
-        kinds = set(map(type, cells))
-        numbers = self._parsed(cells, columns) if kinds == {str} else None
-        if kinds == {float} and math.isfinite(sum(cells)):
-            numbers = np.array(cells)
-        return None if numbers is None else numbers.reshape(-1, len(columns)).T
-
-    def _parsed(self, cells: list[str], columns: Sequence[int]) -> Floats | None:
-        text = "\n".join(cells)
-        mark = "," if "," in text else "."
-        if not _PLAIN_LINES[mark](text) or text.count("\n") >= len(cells):
+        numbers = np.empty(len(self._rows) * len(columns))
+        done, kinds, marks = 0, set[type](), set[str]()
+        cells: list[Any]
+        for cells in batches(self._sheet.rows, self._rows, columns):
+            kinds.update(map(type, cells))
+            parsed = _plain_numbers(cells, marks) if kinds == {str} else None
+            if kinds == {float} and math.isfinite(sum(cells)):
+                parsed = np.array(cells)
+            if parsed is None:
+                return None
+            numbers[done : done + len(cells)] = parsed
+            done += len(cells)
+        if not done or len(marks) > 1 or (marks and not self._has_mark(marks.pop(), columns)):
             return None
-        for at, cell in enumerate(cells if mark in text else ()):
+        return numbers.reshape(-1, len(columns)).T
+
+    def _has_mark(self, mark: str, columns: Sequence[int]) -> bool:
+        """Whether the one mark in these columns is the file's, or changes none of their numbers."""
+        cells = chain.from_iterable(batches(self._sheet.rows, self._rows, columns))
+        for at, cell in enumerate(map(str, cells)):
             if self._mark is None and mark in cell:
                 self._settle_mark(cell, self._rows[at // len(columns)], columns[at % len(columns)])
-            if self._mark == mark:
-                break
             if self._mark:
-                return None
-        # Twice, since empty lines overlap.
-        text = f"\n{text}\n".replace("\n\n", "\nnan\n").replace("\n\n", "\nnan\n")
-        return np.fromstring(text.replace(",", "."), sep="\n")
+                break
+        return self._mark in (mark, None)
 
-    def _number(self, row: int, column: int) -> float | None:
-        cell = self._sheet.rows[row][column]
+    def _number(self, cell: Cell, row: int, column: int) -> float | None:
         number = cell if isinstance(cell, float) else None
         if isinstance(cell, str):
             if self._mark is None and not cell.isdigit():
@@ -185,17 +189,35 @@ class NumberReader:
     def _evidence(self) -> dict[str, str]:
         """Each mark that some cell proves, and where."""
         proofs: dict[str, str] = {}
-        for row in self._rows:
-            for column, cell in enumerate(self._sheet.rows[row]):
-                if not isinstance(cell, str) or column in self._text_columns:
-                    continue
-                if _PROVES_NOTHING(cell) or ("." in proofs and _PLAIN.fullmatch(cell)):
-                    continue
-                marks = _marks(cell) if "." in cell or "," in cell else []
-                # "3." is as likely an ordinal as a number.
-                if len(marks) == 1 and marks[0] not in proofs and cell[-1] not in ".,":
-                    proofs[marks[0]] = f"{self._place(row, column)} has"
+        width = len(self._sheet.rows[0])
+        columns = [column for column in range(width) if column not in self._text_columns]
+        cells = chain.from_iterable(
+            batches(self._sheet.rows, self._rows, columns) if columns else ()
+        )
+        for at, cell in enumerate(cells):
+            if not isinstance(cell, str):
+                continue
+            if ("." in proofs and _PLAIN.fullmatch(cell)) or _PROVES_NOTHING(cell):
+                continue
+            marks = _marks(cell) if "." in cell or "," in cell else []
+            # "3." is as likely an ordinal as a number.
+            if len(marks) == 1 and marks[0] not in proofs and cell[-1] not in ".,":
+                row, column = divmod(at, len(columns))
+                proofs[marks[0]] = f"{self._place(self._rows[row], columns[column])} has"
         return proofs
+
+
+def _plain_numbers(cells: list[str], marks: set[str]) -> Floats | None:
+    """None unless all are bare digits or empty. Their decimal mark is added to `marks`."""
+    text = "\n".join(cells)
+    mark = "," if "," in text else "."
+    if not _PLAIN_LINES[mark](text) or text.count("\n") >= len(cells):
+        return None
+    if mark in text:
+        marks.add(mark)
+    # Twice, since empty lines overlap.
+    text = f"\n{text}\n".replace("\n\n", "\nnan\n").replace("\n\n", "\nnan\n")
+    return np.fromstring(text.replace(",", "."), sep="\n")
 
 
 def _marks(text: str) -> list[str]:

@@ -1,9 +1,11 @@
 """The option `where`: the rows of a sheet that have given values in given columns."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from decimal import Decimal
+from itertools import count
 from typing import Any, Self
 from unicodedata import normalize
 
@@ -13,6 +15,7 @@ from numpy.typing import NDArray
 from engines.base.results import Notice
 from formats.files import FileError
 from formats.headers import normalise, split_header
+from formats.sheets.packed import compact, indices, taken
 from formats.sheets.sheet import Cell, Sheet, cell_text, column_letters, listed, quoted
 
 Indices = NDArray[np.int64]
@@ -32,13 +35,12 @@ class Labels:
     codes: Indices
 
     @classmethod
-    def of(cls, cells: Sequence[Cell]) -> Self:
+    def of(cls, cells: Iterable[Cell]) -> Self:
+        written, distinct = coded(cells)
         found: dict[str, tuple[int, str]] = {}
-        code_of = {}
-        for cell in dict.fromkeys(cells):
-            text = cell_text(cell)
-            code_of[cell] = found.setdefault(_loosely(text), (len(found), text))[0]
-        codes = np.fromiter(map(code_of.__getitem__, cells), np.int64, len(cells))
+        texts = map(cell_text, distinct)
+        merged = [found.setdefault(_loosely(text), (len(found), text))[0] for text in texts]
+        codes = np.array(merged, np.int64)[written]
         return cls([text for _, text in found.values()], codes)
 
     def matching(self, value: str) -> list[int]:
@@ -48,6 +50,12 @@ class Labels:
             return [texts.index(wanted)]
         numbers = enumerate(texts) if _NUMBER.fullmatch(wanted) else ()
         return [at for at, t in numbers if _NUMBER.fullmatch(t) and Decimal(t) == Decimal(wanted)]
+
+
+def coded(cells: Iterable[Cell]) -> tuple[Indices, list[Cell]]:
+    """For each cell an index into the distinct ones, and those in the order that they come."""
+    codes: defaultdict[Cell, int] = defaultdict(count().__next__)
+    return np.fromiter(map(codes.__getitem__, cells), np.int64), list(codes)
 
 
 def _loosely(text: str) -> str:
@@ -91,7 +99,7 @@ def rows_where(
     kept = np.arange(len(next(iter(columns.values()))))
     among, notices = "", []
     for name, value in where.items():
-        labels = Labels.of([columns[name][row] for row in kept.tolist()])
+        labels = Labels.of(columns[name][row] for row in compact(kept))
         if not (codes := labels.matching(value)):
             raise FileError(
                 f"No row{among} has {quoted(value)} in the column {quoted(name)}. In the option "
@@ -120,13 +128,18 @@ class _Excerpt(Sheet):
         return self.whole.place(self.origins[row], column, header)
 
 
+def _numbers_of(sheet: Sheet, rows: Sequence[int]) -> Sequence[int]:
+    if isinstance(sheet.row_numbers, list):
+        return [sheet.row_numbers[row] for row in rows]
+    return compact(np.asarray(sheet.row_numbers)[indices(rows)])
+
+
 def excerpt(sheet: Sheet, rows: Sequence[int], notices: Sequence[Notice] = ()) -> Sheet:
     """Some rows of a sheet. Refusals still give their places in the user's file."""
     parts: dict[str, Any] = {field.name: getattr(sheet, field.name) for field in fields(Sheet)}
     parts |= {
-        # Copies, since dates are restored in place and the whole may be read again.
-        "rows": [sheet.rows[row].copy() for row in rows],
-        "row_numbers": [sheet.row_numbers[row] for row in rows],
+        "rows": taken(sheet.rows, rows),
+        "row_numbers": _numbers_of(sheet, rows),
         "warnings": [*sheet.warnings, *notices],
     }
     return _Excerpt(**parts, whole=sheet, origins=rows)

@@ -11,6 +11,7 @@ from formats.records.slots import Slots
 from formats.records.values import ColumnReader
 from formats.records.where import items_where
 from formats.sheets import Sheet, read_sheet
+from formats.sheets.limits import check_items
 
 __all__ = ["read_records", "read_table"]
 
@@ -29,6 +30,7 @@ def read_records(
 def read_table(sheet: Sheet, slots: Slots, options: FileOptions) -> Reading:
     if options.where:
         sheet = items_where(sheet, slots, options.where)
+    check_items(len(sheet.rows) - 1, len(sheet.rows[0]), sheet.limits)
     warnings = list(sheet.warnings)
     layout = find_layout(sheet, slots, warnings)
     items = Items(sheet, layout, slots)

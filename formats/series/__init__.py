@@ -15,6 +15,7 @@ from formats.series.moments import clock_columns
 from formats.series.named import headed, heads_a_column, named_columns
 from formats.series.rows import identifiers, row_numbering, selected, with_rows, without
 from formats.series.serials import restore_dates
+from formats.series.stamps import parse_stamp
 from formats.series.table import Table, find_table, is_number
 from formats.series.values import named_column, only_column, value_columns
 from formats.sheets import Sheet, read_sheet
@@ -113,7 +114,8 @@ def every_series_in(sheet: Sheet, options: FileOptions) -> Reading | None:
         table, settled = selected(table, options.where)
         restore_dates(table)
         rest = without(table, settled)
-        if find_keys(rest):
+        is_stamped = any(parse_stamp(rest.sample(column)) for column in rest.columns)
+        if len(rest.columns) - is_stamped < 2 or find_keys(rest):
             return None
         times = read_times(rest)
     except FileError:

@@ -4,13 +4,16 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from engines.base.results import Notice
 from formats.files import FileError
 from formats.headers import normalise, split_header
 from formats.numbers import is_missing
 from formats.series.stamps import parse_stamp
 from formats.series.table import is_figure, is_number, is_summary_word
-from formats.sheets.sheet import Cell, Sheet, Unreadable, cell_text, listed
+from formats.sheets.packed import column_cells, compact, indices, taken
+from formats.sheets.sheet import Cell, Row, Sheet, Unreadable, cell_text, listed
 
 _TAG = re.compile(r"[A-Z]{1,4}|TRAILER|FOOTER|HEADER")
 _SAMPLE_ROWS = 60
@@ -65,9 +68,10 @@ def _blocks(sheet: Sheet) -> list[_Block]:
     middle = len(sheet.rows) // 2
     cells = (pair for row in sheet.rows[middle : middle + _SAMPLE_ROWS] for pair in enumerate(row))
     probe = next((at for at, cell in cells if is_figure(cell)), None)
-    if probe is None:
+    if probe is None or len(sheet.rows[0]) == 1:
         return []
-    suspects = (at for at, row in enumerate(sheet.rows) if not str(row[probe])[:1].isdigit())
+    probed = enumerate(column_cells(sheet.rows, range(len(sheet.rows)), probe))
+    suspects = (at for at, cell in probed if not _is_plain_figure(cell))
     starts = [at for at in suspects if _is_header(sheet.rows[at])]
     if not starts or starts[-1] - starts[0] < len(starts):
         return []
@@ -80,7 +84,11 @@ def _blocks(sheet: Sheet) -> list[_Block]:
     return [block for block in blocks if any(_has_number(sheet, row) for row in block.rows)]
 
 
-def _is_header(row: list[Cell]) -> bool:
+def _is_plain_figure(cell: Cell) -> bool:
+    return not isinstance(cell, str) or cell[:1].isdigit()
+
+
+def _is_header(row: Row) -> bool:
     words = [cell for cell in row if not is_missing(cell)]
     return len(words) > 1 and not any(
         isinstance(cell, Unreadable) or is_figure(cell) for cell in words
@@ -95,7 +103,7 @@ def _timed(sheet: Sheet, row: int) -> bool:
     return any(map(is_figure, sheet.rows[row][:1]))
 
 
-def _filled(row: list[Cell]) -> int:
+def _filled(row: Row) -> int:
     return sum(cell != "" for cell in row)
 
 
@@ -105,7 +113,7 @@ def _kind(cell: Cell) -> str:
     return "number" if is_number(cell) or is_missing(cell) else "word"
 
 
-def _shape(rows: list[list[Cell]]) -> list[str]:
+def _shape(rows: list[Row]) -> list[str]:
     return [Counter(map(_kind, cells)).most_common(1)[0][0] for cells in zip(*rows, strict=True)]
 
 
@@ -154,9 +162,10 @@ def _without(sheet: Sheet, dropped: set[int], reason: str) -> Sheet:
         f"{len(dropped):,} row(s) from row {sheet.row_numbers[first]} were ignored {reason}: "
         f"{listed([cell for cell in sheet.rows[first] if cell != ''])}."
     )
+    kept = np.delete(np.arange(len(sheet.rows)), list(dropped))
     return replace(
         sheet,
-        rows=[row for at, row in enumerate(sheet.rows) if at not in dropped],
-        row_numbers=[number for at, number in enumerate(sheet.row_numbers) if at not in dropped],
+        rows=taken(sheet.rows, compact(kept)),
+        row_numbers=compact(indices(sheet.row_numbers)[kept]),
         warnings=[*sheet.warnings, Notice(code="rows_ignored", message=message)],
     )

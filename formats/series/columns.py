@@ -8,11 +8,14 @@ import numpy as np
 
 from formats.files import FileError
 from formats.series.grid import Integers
+from formats.series.stamp_columns import NO_DATE, Numbers, StampReader
+from formats.series.stamp_columns import UNSTATED as UNSTATED
 from formats.series.stamps import DAY, HOUR, REPEAT_MARK, Stamp, calendar_days, parse_stamp
 from formats.series.table import Table, whole_number
+from formats.sheets.limits import check_list
+from formats.sheets.packed import batches
 from formats.sheets.sheet import cell_text
-
-UNSTATED = -(10**9)
+from formats.where import coded
 
 START_WORDS = re.compile(
     r"\b(?:(?:interval)?start(?:time)?|starting|begin|beginning|beginn|from|von|anfang|hb)\b"
@@ -62,6 +65,7 @@ def is_calendar(header: str) -> bool:
 
 def read_times(table: Table, beside: int = 0) -> Times:
     """`beside` counts the columns of values that were taken out of `table.columns`."""
+    check_list(len(table), table.sheet.limits)
     times = Times()
     samples = {column: parse_stamp(table.sample(column)) for column in table.columns}
     stamped = {column: stamp for column, stamp in samples.items() if stamp}
@@ -93,22 +97,25 @@ def _take_stamps(times: Times, table: Table, column: int, sample: Stamp) -> None
             times.columns.append(column)
         return
     parsed = _parse_column(table, column)
-    days, seconds, offsets, ends = parsed[:, :3], parsed[:, 3], parsed[:, 4], parsed[:, 5]
+    seconds, offsets, ends = parsed[:, 3].astype(np.int64), parsed[:, 4], parsed[:, 5]
     if sample.days:
-        times.days = days
+        days = parsed[:, :3]
+        # Most dates are the same in every order, and are then kept once.
+        distinct = days[:, :1] if (days == days[:, :1]).all() else days
+        times.days = np.broadcast_to(distinct.astype(np.int64), days.shape)
         # Spreadsheets leave the time off at midnight.
         seconds[seconds == UNSTATED] = 0
     if times.seconds is None and (seconds.any() or not sample.days):
         times.seconds = seconds
     if (offsets != UNSTATED).any():
-        times.utc_offsets = offsets
+        times.utc_offsets = offsets.astype(np.int64)
     if (ends != UNSTATED).all() and times.seconds is not None:
         times.lengths = _lengths(times.seconds, ends)
     times.columns.insert(0 if times.seconds is seconds else len(times.columns), column)
     times.words += f" {words}"
 
 
-def _lengths(starts: Integers, ends: Integers) -> Integers:
+def _lengths(starts: Integers, ends: Numbers) -> Integers:
     ends = np.where(ends == UNSTATED, 0, ends)
     lengths = (ends - starts) % DAY
     # An end such as 00:59 or 00:59:59 includes its last minute or second.
@@ -117,20 +124,22 @@ def _lengths(starts: Integers, ends: Integers) -> Integers:
     return lengths % DAY
 
 
-def _parse_column(table: Table, column: int) -> Integers:
+def _parse_column(table: Table, column: int) -> Numbers:
     """For each row: three ordinals, the time of day, the offset and the time of its end."""
     sample = parse_stamp(table.sample(column))
     dated = bool(sample and sample.days)
-    parsed = np.empty((len(table), 6), np.int64)
-    for row, cell in enumerate(table.cells(column)):
-        stamp = parse_stamp(cell)
-        if stamp is None or (dated and not stamp.days) or (not dated and stamp.seconds is None):
+    parsed, reader, done = np.empty((len(table), 6), np.int32), StampReader(), 0
+    for cells in batches(table.sheet.rows, table.body, [column]):
+        numbers = reader.read(cells)
+        unfit = numbers[:, 0] == NO_DATE if dated else numbers[:, 3] == UNSTATED
+        if unfit.any():
+            row = done + int(unfit.argmax())
             raise FileError(
                 f"In {table.place(row, column)}, {table.quote(row, column)} is not a "
                 f"{'date, such as 2026-03-29 or 2026-03-29 14:00' if dated else 'time of day'}."
             )
-        clock = stamp.seconds, stamp.utc_offset, stamp.until.seconds if stamp.until else None
-        parsed[row] = *(stamp.days or (0, 0, 0)), *[UNSTATED if at is None else at for at in clock]
+        parsed[done : done + len(cells)] = numbers
+        done += len(cells)
     return parsed
 
 
@@ -196,11 +205,12 @@ def _counts_periods(table: Table, column: int, days: Integers) -> bool:
 
 
 def _whole_numbers(table: Table, column: int) -> Integers:
-    numbers = [whole_number(REPEAT_MARK.sub("", cell_text(cell))) for cell in table.cells(column)]
+    codes, cells = coded(table.cells(column))
+    numbers = [whole_number(REPEAT_MARK.sub("", cell_text(cell))) for cell in cells]
     if None in numbers:
-        row = numbers.index(None)
+        row = int((codes == numbers.index(None)).argmax())
         raise FileError(
             f"In {table.place(row, column)}, {table.quote(row, column)} is not a whole number, "
             "which this column needs to place the row in time."
         )
-    return np.array(numbers, np.int64)
+    return np.array(numbers, np.int64)[codes]

@@ -48,7 +48,10 @@ def find_keys(
     possible = [at for at in table.columns if at not in values and _may_be_key(table, at)]
     if not values:
         possible = _leaving_values(table, possible)
-    moments = moments_of(table, values) if possible else None
+    # The one column of stamps tells the time, and so is no key.
+    stamped = [at for at in table.columns if parse_stamp(table.sample(at))] if possible else []
+    lone = possible == stamped and len(stamped) == 1
+    moments = moments_of(table, values) if possible and not lone else None
     if moments is None:
         return []
     groups = moments.codes if given is None else _joined(moments.codes, given)

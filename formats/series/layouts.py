@@ -9,7 +9,7 @@ from formats.series.across import turned
 from formats.series.blocks import one_table, without_tagged_remarks
 from formats.series.stamps import parse_stamp
 from formats.series.table import Table, find_table, is_number, whole_number
-from formats.sheets.sheet import Cell, Sheet, cell_text, listed, looks_numeric
+from formats.sheets.sheet import Row, Sheet, cell_text, listed, looks_numeric
 
 _YEARS = range(1950, 2151)
 _SAMPLE_ROWS = 24
@@ -53,7 +53,7 @@ def under_numbered_header(table: Table, column: str | None = None) -> Table:
     return replace(headed, sheet=replace(table.sheet, warnings=warnings))
 
 
-def _names_a_column(first: list[Cell], second: list[Cell], *, has_header: bool) -> bool:
+def _names_a_column(first: Row, second: Row, *, has_header: bool) -> bool:
     """Whether a word, or an empty corner, stands where the rows below have a time or a count."""
     if has_header:
         return False
@@ -66,7 +66,7 @@ def _names_a_column(first: list[Cell], second: list[Cell], *, has_header: bool) 
     return is_word and (is_number(second[0]) or parse_stamp(second[0]) is not None)
 
 
-def _are_labels(first: list[Cell], below: list[list[Cell]], numeric: list[int]) -> bool:
+def _are_labels(first: Row, below: list[Row], numeric: list[int]) -> bool:
     """Whether a row of whole numbers is regions or years, unlike the values under it."""
     labels = [number for at in numeric if (number := whole_number(first[at])) is not None]
     if len(labels) < len(numeric) or any(a >= b for a, b in pairwise(labels)):

@@ -3,7 +3,6 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,8 @@ from formats.series.grid import Integers
 from formats.series.rows import is_identifier, row_numbering, with_rows, without
 from formats.series.stamps import DAY, HOUR, parse_stamp
 from formats.series.table import Table, whole_number
+from formats.sheets.packed import compact
+from formats.where import coded
 
 # Clocks go back once a year, at night.
 _DAYS_BETWEEN_REPEATS = 300
@@ -69,8 +70,17 @@ def _may_count_periods(table: Table, column: int) -> bool:
 
 def written_times(table: Table, columns: Sequence[int]) -> list[Any]:
     """For each row, its cells in these columns as one value to compare."""
-    rows = table.sheet.rows[table.body.start : table.body.stop]
-    return list(map(itemgetter(*columns), rows)) if columns else [()] * len(rows)
+    cells = [table.cells(column) for column in columns]
+    return list(zip(*cells, strict=True)) if columns else [()] * len(table)
+
+
+def _written_codes(table: Table, columns: Sequence[int]) -> tuple[Integers, Integers]:
+    """The first row of each time as it is written, and for each row an index into those."""
+    codes = np.zeros(len(table), np.int64)
+    for column in columns:
+        joined = codes * len(table) + coded(table.cells(column))[0]
+        _, firsts, codes = np.unique(joined, return_index=True, return_inverse=True)
+    return np.sort(firsts), np.argsort(np.argsort(firsts))[codes]
 
 
 def moments_of(table: Table, values: Collection[int] = ()) -> Moments | None:
@@ -80,17 +90,16 @@ def moments_of(table: Table, values: Collection[int] = ()) -> Moments | None:
     if not columns:
         return Moments([], np.zeros(len(table), np.int64))
     # A long file writes each time many times over, and reading one is slow.
-    seen: dict[Any, int] = {}
-    written = np.array([seen.setdefault(at, len(seen)) for at in written_times(table, columns)])
-    if len(seen) == len(table) and len(columns) == 1:
+    firsts, written = _written_codes(table, columns)
+    if len(firsts) == len(table) and len(columns) == 1:
         return None
     try:
-        times = read_times(with_rows(table, np.unique(written, return_index=True)[1].tolist()))
+        times = read_times(with_rows(table, compact(firsts)))
     except FileError:
         return None
     days = None if times.days is None else times.days[:, (times.days > 0).sum(axis=0).argmax()]
     seconds = times.seconds if times.counter is None else times.counter * HOUR
-    instants = np.zeros(len(seen), np.int64) if seconds is None else seconds.copy()
+    instants = np.zeros(len(firsts), np.int64) if seconds is None else seconds.copy()
     if times.utc_offsets is not None:
         instants -= np.where(times.utc_offsets == UNSTATED, 0, times.utc_offsets)
     if days is not None:

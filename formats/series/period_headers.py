@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 from formats.series.columns import END_WORDS, START_WORDS, is_calendar, words_of
 from formats.series.stamps import DAY, parse_stamp
 from formats.series.table import is_number
-from formats.sheets.sheet import Cell, Sheet, cell_text
+from formats.sheets.sheet import Cell, Row, Sheet, cell_text
 
 _MOST_TITLE_ROWS = 60
 _FEWEST_STAMPS = 6
@@ -50,11 +50,11 @@ def find_periods(sheet: Sheet) -> Periods | None:
     return None
 
 
-def _has_date(cells: list[Cell]) -> bool:
+def _has_date(cells: Row) -> bool:
     return any(stamp.days for stamp in map(parse_stamp, cells) if stamp)
 
 
-def _respelt(cells: list[Cell]) -> list[Cell]:
+def _respelt(cells: Row) -> list[Cell]:
     """Times without a colon, such as 0130, and quarters of hours, such as H2Q3, as plain ones."""
     texts = [cell_text(cell) for cell in cells]
     if any(re.fullmatch("T?0[01]00", text) for text in texts):
@@ -66,7 +66,7 @@ def _respelt(cells: list[Cell]) -> list[Cell]:
     ]
 
 
-def _stamped(cells: list[Cell], row: int) -> Periods | None:
+def _stamped(cells: Row, row: int) -> Periods | None:
     stamps = {at: stamp for at, cell in enumerate(cells) if (stamp := parse_stamp(cell))}
     columns = [at for at, stamp in stamps.items() if stamp.seconds is not None]
     seconds = [stamps[at].seconds or 0 for at in columns]
@@ -83,7 +83,7 @@ def _stamped(cells: list[Cell], row: int) -> Periods | None:
     return Periods(row, columns, labels, header, spare=frozenset(repeats))
 
 
-def _numbered(cells: list[Cell], row: int) -> Periods | None:
+def _numbered(cells: Row, row: int) -> Periods | None:
     found = {
         at: match
         for at, cell in enumerate(cells)

@@ -57,11 +57,11 @@ def read_columns(
             power, factor = plain_scale(stated, column, options.unit), 1.0
         scaled = _scaled(numbers[at], shares[at], power, factor, place)
         values, filled = fill_gaps(scaled, grid, place, options)
-        series[key] = values.tolist()
+        series[key] = values
         gaps += filled
     left_out = _left_out(table, {*columns.values(), *times.columns})
     return Reading(
-        series,
+        {key: values.tolist() for key, values in series.items()},
         [*table.sheet.warnings, *left_out, *remarks[:1], *changes, *_first_few(gaps)],
         _timeline(grid, options),
         partial(_locate, table, _period_rows(grid), columns),
@@ -99,16 +99,19 @@ def _by_position(table: Table) -> Grid:
     rows = np.arange(len(table))
     lines = np.array(table.sheet.row_numbers[table.body.start : table.body.stop])
     double_spaced = len(rows) > 2 and (np.diff(lines) == 2).all()
-    return Grid(rows, rows if len(table.columns) > 1 or double_spaced else lines - lines[0])
+    unbroken = len(table.columns) > 1 or double_spaced or lines[-1] - lines[0] < len(rows)
+    return Grid(rows, rows if unbroken else (lines - lines[0]).astype(np.int64))
 
 
 def _numbers(reader: NumberReader, columns: list[int]) -> tuple[Floats, Flags]:
     """A row for each column, with NaN where a value is missing, and which were in per cent."""
     if (plain := reader.plain_columns(columns)) is not None:
         return plain, np.zeros(plain.shape, np.bool_)
-    read = [reader.column(column) for column in columns]
-    shares = [[isinstance(number, Percentage) for number in numbers] for numbers in read]
-    return np.array(read, np.float64), np.array(shares)
+    numbers, shares = [], []
+    for read in map(reader.column, columns):
+        numbers.append(np.array(read, np.float64))
+        shares.append(np.array([isinstance(number, Percentage) for number in read]))
+    return np.array(numbers), np.array(shares)
 
 
 def _refuse_percentages(shares: Flags, place: Place) -> None:
@@ -126,7 +129,7 @@ def _scaled(values: Floats, shares: Flags, power: int, factor: float, place: Pla
     vast = np.abs(values) > 1e100
     if vast.any():
         raise FileError(f"In {place(int(vast.argmax()))}, this number is too large to be a value.")
-    return values * factor
+    return values if factor == 1 else values * factor
 
 
 def _left_out(table: Table, used: set[int]) -> list[Notice]:
@@ -159,6 +162,8 @@ def _timeline(grid: Grid, options: FileOptions) -> dict[str, Any]:
 
 def _period_rows(grid: Grid) -> Integers:
     """The row of each period; for an interpolated one, the row after the gap."""
+    if not grid.missing:
+        return grid.rows
     return grid.rows[np.searchsorted(grid.periods, np.arange(grid.periods[-1] + 1))]
 
 

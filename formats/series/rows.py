@@ -5,12 +5,15 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+import numpy as np
+
 from engines.base.results import Notice
 from formats.series.columns import words_of
 from formats.series.stamps import parse_stamp
 from formats.series.table import Table, whole_number
+from formats.sheets.packed import compact, indices
 from formats.sheets.sheet import Cell
-from formats.where import excerpt, rows_where, where_column
+from formats.where import coded, excerpt, rows_where, where_column
 
 # The series of one file are about equally long: the shorter has this share of the longer's rows.
 LIKE_SIZE = 0.66
@@ -26,8 +29,8 @@ _IDENTIFIER = re.compile(
 def with_rows(table: Table, rows: Sequence[int], notices: Sequence[Notice] = ()) -> Table:
     """`rows` count from the first row of values. Titles and footers stay."""
     start, stop = table.body.start, table.body.stop
-    kept = [*range(start), *(start + row for row in rows), *range(stop, len(table.sheet.rows))]
-    sheet = excerpt(table.sheet, kept, notices)
+    kept = np.r_[:start, start + indices(rows), stop : len(table.sheet.rows)]
+    sheet = excerpt(table.sheet, compact(kept), notices)
     return replace(table, sheet=sheet, body=range(start, start + len(rows)))
 
 
@@ -48,7 +51,9 @@ def selected(table: Table, where: Mapping[str, str] | None) -> tuple[Table, set[
 
 def key_cells(table: Table, column: int) -> list[Cell]:
     """A name that heads each of several like blocks, as merged cells do, holds for its block."""
-    cells = list(table.cells(column))
+    codes, distinct = coded(table.cells(column))
+    # Rows of one name share its text.
+    cells = [distinct[code] for code in compact(codes)]
     if cells[0] == "" or 2 * cells.count("") < len(cells):
         return cells
     starts = [row for row, cell in enumerate(cells) if cell != ""]

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from formats.numbers import parse_number
 from formats.series.columns import words_of
 from formats.series.table import Table
+from formats.sheets.packed import change_column
 from formats.sheets.sheet import Cell, cell_text
 
 _DATE_HEADER = re.compile(
@@ -21,8 +22,7 @@ _UNIX_EPOCH = datetime.fromisoformat("1970-01-01")
 def restore_dates(table: Table) -> None:
     for column in table.columns:
         if _holds_dates(table, column):
-            for row in table.sheet.rows[table.body.start : table.body.stop]:
-                row[column] = _date(row[column]) or row[column]
+            change_column(table.sheet.rows, table.body, column, lambda cell: _date(cell) or cell)
 
 
 def _holds_dates(table: Table, column: int) -> bool:

@@ -1,14 +1,15 @@
 """The rows of a sheet that hold the series, without its titles and footers."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from unicodedata import normalize
 
 from formats.files import FileError
 from formats.numbers import is_missing, parse_number
 from formats.series.stamps import parse_stamp
-from formats.sheets.sheet import Cell, Sheet, Unreadable, cell_text, column_letters, quoted
+from formats.sheets.packed import batches, column_cells
+from formats.sheets.sheet import Cell, Row, Sheet, Unreadable, cell_text, column_letters, quoted
 
 _SAMPLE_ROWS = 60
 # A mistyped value or stamp must be refused, never dropped as a title or a footer.
@@ -33,7 +34,12 @@ class Table:
         return len(self.body)
 
     def cells(self, column: int) -> Iterator[Cell]:
-        return (self.sheet.rows[row][column] for row in self.body)
+        return column_cells(self.sheet.rows, self.body, column)
+
+    def varied_cells(self, column: int) -> Iterator[Cell]:
+        """Every value of the column, with few of its repeats."""
+        for cells in batches(self.sheet.rows, self.body, [column]):
+            yield from dict.fromkeys(cells)
 
     def sample(self, column: int) -> Cell:
         """The column's first cell that is a stamp or a number, looking a little way down."""
@@ -84,7 +90,7 @@ def find_table(sheet: Sheet) -> Table:
     return Table(sheet, range(first, stop), header_row, headers, list(range(len(headers))))
 
 
-def _typical_columns(rows: list[list[Cell]]) -> tuple[list[int], list[int]]:
+def _typical_columns(rows: Sequence[Row]) -> tuple[list[int], list[int]]:
     """The columns of stamps and those of numbers, judged by the lower rows, below any titles."""
     lower = rows[len(rows) // 3 :]
     sample = lower[:: max(1, len(lower) // _SAMPLE_ROWS)]
@@ -99,14 +105,14 @@ def _typical_columns(rows: list[list[Cell]]) -> tuple[list[int], list[int]]:
     return stamped, numeric
 
 
-def _is_whole(row: list[Cell], stamped: list[int], numeric: list[int]) -> bool:
+def _is_whole(row: Row, stamped: list[int], numeric: list[int]) -> bool:
     if stamped:
         return bool(parse_stamp(row[stamped[0]])) and any(map(is_number, row))
     values = [row[column] for column in numeric if not is_missing(row[column])]
     return bool(values) and all(map(is_number, values))
 
 
-def _may_be_data(row: list[Cell], stamped: list[int], numeric: list[int]) -> bool:
+def _may_be_data(row: Row, stamped: list[int], numeric: list[int]) -> bool:
     if stamped and row[stamped[0]] != "":
         return bool(parse_stamp(row[stamped[0]])) or _is_botched(row[stamped[0]])
     cells = [row[column] for column in numeric if row[column] != ""]
@@ -115,7 +121,7 @@ def _may_be_data(row: list[Cell], stamped: list[int], numeric: list[int]) -> boo
     return any(is_number(cell) or _is_botched(cell) for cell in cells)
 
 
-def _first_under_header(above: list[list[Cell]], stamped: list[int], numeric: list[int]) -> int:
+def _first_under_header(above: Sequence[Row], stamped: list[int], numeric: list[int]) -> int:
     """Values under a header are data, however garbled their stamps."""
     headed = False
     for at, row in enumerate(above if stamped and numeric else []):
@@ -125,7 +131,7 @@ def _first_under_header(above: list[list[Cell]], stamped: list[int], numeric: li
     return len(above)
 
 
-def _is_header(row: list[Cell], numeric: list[int]) -> bool:
+def _is_header(row: Row, numeric: list[int]) -> bool:
     return not any(is_missing(row[column]) or is_number(row[column]) for column in numeric)
 
 
@@ -133,7 +139,7 @@ def _is_botched(cell: Cell) -> bool:
     return isinstance(cell, Unreadable) or bool(_BOTCHED.match(cell_text(cell)[:200]))
 
 
-def _is_footer(row: list[Cell], stamped: list[int], numeric: list[int]) -> bool:
+def _is_footer(row: Row, stamped: list[int], numeric: list[int]) -> bool:
     return _is_summary(row, stamped, numeric) or not _may_be_data(row, stamped, numeric)
 
 
@@ -141,7 +147,7 @@ def is_summary_word(cell: Cell) -> bool:
     return bool(_SUMMARY.match(cell_text(cell)))
 
 
-def _is_summary(row: list[Cell], stamped: list[int], numeric: list[int]) -> bool:
+def _is_summary(row: Row, stamped: list[int], numeric: list[int]) -> bool:
     """A word such as Total opens the row, or stands where the others have a time or a number."""
     opening = next((cell for cell in row if cell != ""), "")
     if any(is_summary_word(row[column]) for column in (*stamped, *numeric)):
@@ -149,7 +155,7 @@ def _is_summary(row: list[Cell], stamped: list[int], numeric: list[int]) -> bool
     return is_summary_word(opening) and not (stamped and parse_stamp(row[stamped[0]]))
 
 
-def _headers(rows: list[list[Cell]], first: int) -> tuple[int | None, list[str]]:
+def _headers(rows: Sequence[Row], first: int) -> tuple[int | None, list[str]]:
     if first == 0:
         return None, [""] * len(rows[0])
     last = [cell_text(cell) for cell in rows[first - 1]]

@@ -7,14 +7,15 @@ from engines.base.results import Notice
 from formats.numbers import is_missing
 from formats.series.period_headers import Periods
 from formats.series.table import Table
-from formats.sheets.sheet import Cell, Sheet, cell_text, listed
+from formats.sheets.limits import check_unrolled
+from formats.sheets.sheet import Cell, Row, Sheet, cell_text, listed
 
 
 @dataclass(frozen=True)
 class _Turned(Sheet):
     """A sheet made from another. A place is given as the file's author sees it."""
 
-    origin: Callable[[list[Cell], int], str | None] = lambda cells, column: None
+    origin: Callable[[Row, int], str | None] = lambda cells, column: None
 
     def place(self, row: int, column: int, header_row: int | None = None) -> str:
         return self.origin(self.rows[row], column) or super().place(row, column, header_row)
@@ -30,6 +31,7 @@ class _Row(list[Cell]):
 def unrolled(sheet: Sheet, periods: Periods, rows: list[int], value_header: str) -> Table:
     """Each row's periods one under another, beside the cells that lead the row."""
     lead = periods.columns[0]
+    check_unrolled(len(rows) * len(periods.columns), lead + 2, sheet.limits)
     sheet = _without_filler(sheet, periods, rows)
     body = [
         _row([*sheet.rows[row][:lead], label, sheet.rows[row][column]], row, column)
@@ -104,7 +106,7 @@ def _table(
     body: list[_Row],
     origin: Callable[[int, int, int], tuple[int, int]],
 ) -> Table:
-    def place(cells: list[Cell], column: int) -> str | None:
+    def place(cells: Row, column: int) -> str | None:
         if not isinstance(cells, _Row):
             return None
         return sheet.place(*origin(*cells.source, column), periods.row)

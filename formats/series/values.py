@@ -66,7 +66,7 @@ def only_column(table: Table, time_columns: list[int]) -> int:
 
 def _holds_values(table: Table, column: int) -> bool:
     # A column of "N/A" may be the one that was meant.
-    if any(is_number(cell) for cell in table.cells(column) if cell != ""):
+    if is_number(table.sample(column)) or any(map(is_number, table.varied_cells(column))):
         return True
-    filled = [cell for cell in table.cells(column) if cell != ""]
+    filled = [cell for cell in table.varied_cells(column) if cell != ""]
     return bool(filled) and all(map(is_missing, filled))

@@ -11,6 +11,9 @@ Attributes = dict[str, str]
 
 TRUE = ("1", "true")
 _CHUNK_BYTES = 2**22
+_KEPT_PER_UNPACKED = 1.25
+# What a row takes in memory, without its cells.
+ROW_BYTES = 200
 # Others unpack a whole block at once, however little is asked for.
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 
@@ -36,7 +39,7 @@ class Archive:
     def __init__(self, upload: Upload) -> None:
         self._zip = zipfile.ZipFile(io.BytesIO(upload.content))
         self._limit = upload.limits.max_unpacked_bytes
-        self._unpacked = 0
+        self._unpacked = self._kept = 0
         self.parts = {
             part.filename.replace("\\", "/").lower(): part for part in self._zip.infolist()
         }
@@ -91,6 +94,15 @@ class Archive:
     def count_unpacked(self, size: int) -> None:
         self._unpacked += size
         check_unpacked(self._unpacked, self._limit)
+
+    def count_kept(self, size: int) -> None:
+        """Bytes of memory for cells, which can be many times those of their XML."""
+        self._kept += size
+        if self._kept > self._limit * _KEPT_PER_UNPACKED:
+            raise FileTooLargeError(
+                "The workbook has too many cells to hold in memory: "
+                "save the one sheet as CSV, or raise GRIDCLEAR_MAX_UNPACKED_BYTES"
+            )
 
 
 def check_unpacked(size: int, limit: int) -> None:

@@ -1,13 +1,16 @@
 """The XML of a worksheet as rows of cells."""
 
 import re
+from collections.abc import Callable
 from datetime import datetime
 from functools import lru_cache
+from sys import getsizeof
 
 from formats.settings import FormatSettings
-from formats.sheets.archive import TRUE, Attributes, LocalNames, deeper
+from formats.sheets.archive import ROW_BYTES, TRUE, Attributes, LocalNames, deeper
 from formats.sheets.book import LONGEST_CELL, UNCALCULATED, trimmed
-from formats.sheets.sheet import Cell, Unreadable, Verbatim, check_cells
+from formats.sheets.limits import check_cells, check_rows
+from formats.sheets.sheet import Cell, Unreadable, Verbatim
 from formats.sheets.styles import Style
 
 # Half of a surrogate pair is no character.
@@ -43,11 +46,12 @@ class CellParser:
         literal: set[str],
         stale: bool,
         limits: FormatSettings,
+        count_kept: Callable[[int], None] = lambda _: None,
     ) -> None:
         self.rows: dict[int, list[Cell]] = {}
         self.strings: list[str] = []
         self._shared, self._styles, self._stale, self._limits = shared, styles, stale, limits
-        self._literal = literal
+        self._literal, self._count_kept = literal, count_kept
         self._local = LocalNames()
         self._row, self._column, self._width, self._depth = 0, -1, 0, 0
         self._cell: Attributes = {}
@@ -86,6 +90,7 @@ class CellParser:
         elif tag == "si":
             self.strings.append(_unescaped(self._text))
             self._text = ""
+            self._count_kept(getsizeof(self.strings[-1]) + 8)
             check_cells(len(self.strings), self._limits)
         elif tag == "rPh":
             self._phonetic = False
@@ -118,10 +123,14 @@ class CellParser:
     def _store(self, cell: Cell) -> None:
         column = self._column
         row = self.rows.get(self._row)
+        # Shared text was counted once, unless this cell has a copy of it.
+        is_shared = self._cell.get("t") == "s" and cell is self._shared[int(self._text)]
+        self._count_kept(8 + (0 if is_shared else getsizeof(cell)) + (0 if row else ROW_BYTES))
         if row is None or column >= self._width:
             row = self.rows.setdefault(self._row, [])
             self._width = max(self._width, column + 1)
             check_cells(max(self._row, len(self.rows)) * self._width, self._limits)
+            check_rows(max(self._row, len(self.rows)), self._limits)
         if column >= len(row):
             row.extend([""] * (column + 1 - len(row)))
         row[column] = cell

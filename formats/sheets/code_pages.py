@@ -40,6 +40,7 @@ _LATIN = ("cp1250", "cp1252")
 _NOT_WESTERN = re.compile(r"[^\0-\x7f\xa0]{3,}|[^\0-\x7f]?[ƒ†‡ˆ‰‹›˜¤¥¦¨¬¯¶¸\ufffd][^\0-\x7f]?")
 # A pipe can be the second byte of a letter, so it parts only what is too long for a cell.
 _CELL = re.compile(rb'[^,;\t"]{1,200}[^,;\t"| ]{0,100}')
+_SAMPLE_BYTES = 2**20
 _SAMPLE_LINES, _SAMPLE_CELLS = 5000, 1000
 # The detector is believed with this many bytes beyond ASCII, and this lead over the next reading.
 _FEWEST_BYTES, _LEAD, _LEAD_RATIO = 12, 0.05, 1.5
@@ -86,7 +87,7 @@ def find_code_page(content: bytes) -> Finding:
 
 def _cells_beyond_ascii(content: bytes) -> list[bytes]:
     lines = islice((line for line in content.splitlines() if not line.isascii()), _SAMPLE_LINES)
-    cells = (found[0] for line in lines for found in _CELL.finditer(line))
+    cells = (found[0] for line in lines for found in _CELL.finditer(line, 0, _SAMPLE_BYTES))
     return list(islice(dict.fromkeys(cell for cell in cells if not cell.isascii()), _SAMPLE_CELLS))
 
 

@@ -3,11 +3,12 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
 from itertools import islice
 
-from formats.files import FileError, Upload
-from formats.sheets.sheet import Cell, Sheet, check_cells, looks_numeric, tidy
+from formats.files import Upload
+from formats.sheets.limits import check_cells, check_rows
+from formats.sheets.sheet import Sheet, looks_numeric
+from formats.sheets.splitting import split
 from formats.sheets.text import read_text
 
 # The comma is last, and loses ties, because it also stands inside numbers.
@@ -20,6 +21,7 @@ _SAMPLE_CHARACTERS = 100_000
 
 
 def read_delimited(upload: Upload) -> Sheet:
+    check_rows(max(map(upload.content.count, (b"\n", b"\r"))), upload.limits)
     text, assumed_encoding, warnings = read_text(upload)
     text = text.replace("\u200b", "")
     separator: str | None
@@ -29,25 +31,8 @@ def read_delimited(upload: Upload) -> Sheet:
         separator = _find_separator(text[:_SAMPLE_CHARACTERS], upload.options.decimal)
     line_ends = max(text.count("\n"), text.count("\r"))
     check_cells(line_ends + text.count(separator or _NO_SEPARATOR), upload.limits)
-    rows, numbers = tidy(_split(text, separator or _NO_SEPARATOR), upload.limits)
-    return Sheet(rows, numbers, warnings, separator, assumed_encoding)
-
-
-def _split(text: str, separator: str) -> Iterator[tuple[int, list[Cell]]]:
-    # Strict parsing keeps a stray quote from swallowing rows, but allows no padding after one.
-    if '" ' in text:
-        text = re.sub(rf'" +(?=[{re.escape(separator)}\r\n]|\Z)', '"', text)
-    lines = io.StringIO(text, newline="")
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=separator != " ", strict=True)
-    number = 0
-    try:
-        for number, row in enumerate(reader, 1):
-            yield number, list(map(str.strip, row))
-    except csv.Error:
-        raise FileError(
-            f"In row {number + 1} a quotation mark is not closed at the end of its cell, or a "
-            'cell is far too long: close the quote, and write one within quotes as ""'
-        ) from None
+    rows, numbers = split(text, separator or _NO_SEPARATOR, upload.limits)
+    return Sheet(rows, numbers, warnings, separator, assumed_encoding, upload.limits)
 
 
 def _find_separator(sample: str, decimal: str | None) -> str | None:

@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
+from sys import getsizeof
 
 from formats.files import FileError
 from formats.settings import FormatSettings
-from formats.sheets.archive import Archive, Attributes, LocalNames, deeper
+from formats.sheets.archive import ROW_BYTES, Archive, Attributes, LocalNames, deeper
 from formats.sheets.book import LONGEST_CELL, PROTECTED
+from formats.sheets.limits import check_cells, check_columns, check_rows
 from formats.sheets.ods_values import value_of
-from formats.sheets.sheet import Cell, Sheet, check_cells, tidy
+from formats.sheets.sheet import Cell, Sheet, tidy
 from formats.sheets.styles import epoch_of
 
 _CONTENT, _MANIFEST = "content.xml", "meta-inf/manifest.xml"
@@ -19,6 +21,7 @@ _WHITE_SPACE = {"s": " ", "tab": "\t", "line-break": "\n"}
 
 # A cell's first column, how often it repeats, and its value.
 _Run = tuple[int, int, Cell]
+_RUN_BYTES = 80
 
 
 def is_open_document(archive: Archive) -> bool:
@@ -57,7 +60,9 @@ class OdsBook:
     def sheet(self, name: str) -> Sheet:
         table = self._tables[name]
         check_cells(table.height * table.width, self._limits)
-        return Sheet(*tidy(table.expanded(), self._limits))
+        check_rows(table.height, self._limits)
+        check_columns(table.width)
+        return Sheet(*tidy(table.expanded(), self._limits), limits=self._limits)
 
 
 class _ContentParser:
@@ -105,10 +110,12 @@ class _ContentParser:
             if self.tables.setdefault(name, self._table) is not self._table:
                 raise ValueError("two sheets of one name")
             self._row = 1
+            self._archive.count_kept(2 * ROW_BYTES + getsizeof(name))
         elif tag == "style":
             self._style = attributes.get("name", "")
         elif tag == "table-properties" and attributes.get("display") == "false":
             self._hidden_styles.add(self._style)
+            self._archive.count_kept(ROW_BYTES + getsizeof(self._style))
         elif tag == "null-date" and "date-value" in attributes:
             self._epoch = datetime.fromisoformat(attributes["date-value"][:10])
 
@@ -139,6 +146,9 @@ class _ContentParser:
         table.width = max(table.width, self._column + count)
         # A sheet past the limit is refused only if it is asked for.
         if table.height * table.width <= self._limits.max_file_cells:
+            self._archive.count_kept(
+                _RUN_BYTES + getsizeof(cell) + (0 if self._runs else ROW_BYTES)
+            )
             self._runs.append((self._column, count, cell))
 
     def _named(self, attributes: Attributes) -> Attributes:

@@ -1,16 +1,17 @@
 """Rows of cells, whatever kind of file they came from."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, time
 
 from engines.base.results import Notice
-from formats.files import FileTooLargeError
 from formats.settings import FormatSettings
+from formats.sheets.limits import check_cells as check_cells
 
 # An empty cell is "". Text files give only text.
 Cell = str | float | datetime | time
+Row = Sequence[Cell]
 
 _NUMERIC = re.compile(r"[-+−(€$£¥ ]{0,4}[.,]?\d[\d.,'’\s]{0,40}(?:[eE][-+]?\d+)?[ %€$£¥)]{0,3}")
 # A spreadsheet's error values begin with # too, and are data.
@@ -32,14 +33,15 @@ class Verbatim(str):
 @dataclass(frozen=True)
 class Sheet:
     # Rows that are neither empty nor comments, trimmed, and padded to one width.
-    rows: list[list[Cell]]
+    rows: Sequence[Row]
     # The number of each row as a spreadsheet shows it.
-    row_numbers: list[int]
+    row_numbers: Sequence[int]
     warnings: list[Notice] = field(default_factory=list)
     # None for a workbook, or a text file of one column.
     separator: str | None = None
     # The code page taken for a file that is not Unicode, if the options named none.
     assumed_encoding: str | None = None
+    limits: FormatSettings = field(default_factory=FormatSettings)
 
     def place(self, row: int, column: int, header_row: int | None = None) -> str:
         """Where `rows[row][column]` stands: "row 4, column 'Price'", or "row 4, column C"."""
@@ -72,12 +74,9 @@ def looks_numeric(cell: Cell) -> bool:
     return bool(_NUMERIC.fullmatch(cell)) if isinstance(cell, str) else isinstance(cell, float)
 
 
-def check_cells(cells: int, limits: FormatSettings) -> None:
-    if cells > limits.max_file_cells:
-        raise FileTooLargeError(
-            f"The table spans more than {limits.max_file_cells:,} cells: delete stray cells "
-            "far from it, send less, or raise GRIDCLEAR_MAX_FILE_CELLS"
-        )
+def is_remark(row: Row) -> bool:
+    first = row[0]
+    return type(first) is str and bool(_COMMENT.match(first)) and not any(map(looks_numeric, row))
 
 
 def tidy(
@@ -92,13 +91,12 @@ def tidy(
             row.pop()
         if not row:
             continue
-        first = row[0]
-        if type(first) is str and _COMMENT.match(first) and not any(map(looks_numeric, row)):
+        if is_remark(row):
             remarks.append(len(rows))
         rows.append(row)
         numbers.append(number)
     if remarks:
-        dropped = set(remarks) - _commented_header(rows, remarks)
+        dropped = set(remarks) - commented_header(rows.__getitem__, len(rows), remarks)
         rows = [row for index, row in enumerate(rows) if index not in dropped]
         numbers = [number for index, number in enumerate(numbers) if index not in dropped]
     width = max(map(len, rows), default=0)
@@ -109,11 +107,11 @@ def tidy(
     return rows, numbers
 
 
-def _commented_header(rows: list[list[Cell]], remarks: list[int]) -> set[int]:
+def commented_header(row_at: Callable[[int], Row], rows: int, remarks: list[int]) -> set[int]:
     """NumPy and others write the header as the last of the opening comments."""
     opening = sum(index == position for position, index in enumerate(remarks))
-    if not 0 < opening < len(rows):
+    if not 0 < opening < rows:
         return set()
-    header, below = rows[opening - 1], rows[opening]
+    header, below = row_at(opening - 1), row_at(opening)
     fits = len(header) >= max(len(below), 2) and any(map(looks_numeric, below))
     return {opening - 1} if fits else set()

@@ -69,7 +69,7 @@ class XlsBook:
             rows = [list(map(self._value, sheet.row(row))) for row in range(sheet.nrows)]
             for row, column in uncalculated:
                 rows[row][column] = UNCALCULATED
-            return Sheet(*tidy(enumerate(rows, 1), self._limits))
+            return Sheet(*tidy(enumerate(rows, 1), self._limits), limits=self._limits)
 
     def _value(self, cell: Any) -> Cell:
         match cell.ctype:

@@ -54,10 +54,17 @@ class Workbook:
     def sheet(self, name: str) -> Sheet:
         with refusing_damage():
             rows = self._parse(self.paths[name], self._strings).rows
-            return Sheet(*tidy(sorted(rows.items()), self._limits))
+            return Sheet(*tidy(sorted(rows.items()), self._limits), limits=self._limits)
 
     def _parse(self, path: str, strings: list[str]) -> CellParser:
-        parser = CellParser(strings, self._styles, self._literal, self._stale, self._limits)
+        parser = CellParser(
+            strings,
+            self._styles,
+            self._literal,
+            self._stale,
+            self._limits,
+            self._archive.count_kept,
+        )
         self._archive.parse(path, parser.start, parser.end, parser.text)
         return parser
 
