@@ -16,6 +16,10 @@ from workers.requests import Gathered, RunRequest, validate
 _JSON_PARTS = ("input", "labels", "datasets", "options")
 
 
+def is_file_part(name: str) -> bool:
+    return name not in RunRequest.model_fields and name != "options"
+
+
 @dataclass(frozen=True)
 class RunForm:
     document: dict[str, Any]
@@ -28,7 +32,7 @@ class RunForm:
         document: dict[str, Any] = {"input": {}}
         files = {}
         for name, content in parts.items():
-            if name not in RunRequest.model_fields and name != "options":
+            if is_file_part(name):
                 files[name] = content
             elif content.strip() and name in _JSON_PARTS:
                 document[name] = parse_json(content, pointer_to(name))

@@ -4,16 +4,15 @@ import hashlib
 import json
 import secrets
 from collections.abc import Sequence
-from typing import Any
+from typing import Annotated, Any
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Depends, Request, Response
 
-from api.bodies import RawBody
 from api.console.draft import Draft, Placed
 from api.console.pages import page, redirect
 from api.console.session import Workspace
 from api.dependencies import TheService
-from api.forms import FormParts
+from api.forms import Parts, page_form
 from api.problems import as_problem
 from api.routes.engines import engine_named, get_example, get_example_study
 from engines.base.pointers import InvalidInputError
@@ -59,16 +58,20 @@ def edit(request: Request, engine: str, example: str = "", study: str | None = N
     return _form(request, _starting_point(engine, example, study))
 
 
+async def _form_for_engine(request: Request, engine: str) -> Parts:
+    engine_named(engine)
+    return await page_form(request)
+
+
 @router.post("/new/{engine}")
 def start(
     request: Request,
     engine: str,
-    parts: FormParts,
-    body: RawBody,
+    parts: Annotated[Parts, Depends(_form_for_engine)],
     service: TheService,
     workspace: Workspace,
 ) -> Response:
-    draft = Draft.posted(engine_named(engine), parts, body)
+    draft = Draft.posted(engine_named(engine), parts, parts.dispositions)
     token = draft.typed.get("token") or secrets.token_hex(16)
     if draft.typed.keys() & {"example", "study"}:
         draft = _starting_point(engine, draft.typed.get("example", ""), draft.typed.get("study"))

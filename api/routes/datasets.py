@@ -6,7 +6,7 @@ from fastapi import APIRouter, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from api import openapi
-from api.bodies import RawBody
+from api.bodies import file_body
 from api.dependencies import TheService, Workspace
 from api.downloads import attachment, documented_file
 from api.forms import form_parts, is_multipart
@@ -45,7 +45,6 @@ class DatasetPage(Record):
 async def put_dataset(
     name: Name,
     options: Annotated[FileOptions, Query()],
-    body: RawBody,
     request: Request,
     response: Response,
     service: TheService,
@@ -54,9 +53,12 @@ async def put_dataset(
     """Add a version. The body is the file, or a form of the file and its `options` as JSON."""
     if len(request.query_params.getlist("where")) > 1:
         raise InvalidInputError.at("/query/where", "Give it once, as JSON with all of its columns")
-    source = Source(Upload(body, options), "")
+    # Read here, not as a dependency, which would run even for a bad name or option.
     if is_multipart(request):
-        source = _from_form(await form_parts(request, body), options)
+        parts = await form_parts(request, is_file=lambda part: part != "options")
+        source = _from_form(parts, options)
+    else:
+        source = Source(Upload(await file_body(request), options), "")
     saved = await run_in_threadpool(save, service.database, workspace, name, source)
     response.headers["Location"] = f"{router.prefix}/{saved.reference}"
     return saved
