@@ -24,8 +24,8 @@ class _UnreadableAuthorityError(Exception):
 def attempt(
     call: Call, secret: str, settings: WebhookSettings, older_secrets: Sequence[str] = ()
 ) -> Attempt:
-    headers = _headers(call, [secret, *older_secrets])
     call, seconds = with_prefix(call, settings.path_prefix), settings.webhook_timeout_seconds
+    headers = _headers(call, [secret, *older_secrets])
     try:
         url = allowed_url(call.url, settings.webhook_hosts)
         # httpx times each read alone, so only cancelling bounds a receiver that drips bytes.
