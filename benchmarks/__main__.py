@@ -15,6 +15,7 @@ NAMES = (
     "pool",
     "service",
     "large_results",
+    "exports",
 )
 # These count intervals over many seeds, which takes minutes, and run only when named.
 COVERAGE = ("contract_coverage", "adequacy_coverage")

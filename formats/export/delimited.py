@@ -1,14 +1,14 @@
 """A table as CSV (RFC 4180), a piece at a time."""
 
-import csv
-import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime
+from operator import call
 
 from engines.base.tables import Cell, Table
+from formats.export.batches import ColumnTexts, batches
 
-_CHUNK_CHARACTERS = 2**16
+_NEEDS_QUOTES = re.compile(r'[",\r\n]')
 # What a spreadsheet would take for a formula, in full-width forms too. Apostrophes before it
 # count, so that "=A" and "'=A" stay two names.
 _FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*(?:[-=+@\uff1d\uff0b\uff0d\uff20]|\{=))")
@@ -16,29 +16,29 @@ _FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*(?:[-=+@\uff1d\uff0b\uff0d\uff20]|\{=))
 
 def csv_chunks(table: Table) -> Iterator[bytes]:
     """The table in UTF-8. Text that would open as a formula gains a leading apostrophe."""
-    buffer = io.StringIO()
-    writer = csv.writer(buffer)
-    writer.writerow([_field(column.name) for column in table.columns])
-    for row in table.rows():
-        writer.writerow([cell if type(cell) is float else _field(cell) for cell in row])
-        if buffer.tell() >= _CHUNK_CHARACTERS:
-            yield _drain(buffer)
-    if buffer.tell():
-        yield _drain(buffer)
+    width = len(table.columns)
+    yield _lines([[_field(column.name)] for column in table.columns])
+    fields_of = [ColumnTexts(_field, width) for _ in table.columns]
+    for columns in batches(table.rows(), width):
+        yield _lines(list(map(call, fields_of, columns)))
 
 
-def _field(cell: Cell) -> Cell:
+def _lines(columns: Sequence[Sequence[str]]) -> bytes:
+    if len(columns) == 1:
+        # A reader would skip an empty line.
+        columns = [[text or '""' for text in columns[0]]]
+    lines = "\r\n".join(map(",".join, zip(*columns, strict=True)))
+    return f"{lines}\r\n".encode(errors="backslashreplace")
+
+
+def _field(cell: Cell) -> str:
+    if isinstance(cell, float):
+        return repr(float(cell))
     if isinstance(cell, str):
-        return f"'{cell}" if _FORMULA.match(cell) else cell
+        text = f"'{cell}" if _FORMULA.match(cell) else cell
+        return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
     if isinstance(cell, bool):
         return "true" if cell else "false"
     if isinstance(cell, datetime):
         return cell.isoformat()
-    return float(cell) if isinstance(cell, float) else cell
-
-
-def _drain(buffer: io.StringIO) -> bytes:
-    chunk = buffer.getvalue().encode(errors="backslashreplace")
-    buffer.seek(0)
-    buffer.truncate()
-    return chunk
+    return "" if cell is None else str(cell)

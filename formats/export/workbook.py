@@ -1,11 +1,12 @@
-"""Tables as one xlsx workbook, written a row at a time."""
+"""Tables as one xlsx workbook, written a batch of rows at a time."""
 
-import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from datetime import datetime, timedelta
-from itertools import chain, count, islice
+from datetime import datetime
+from functools import partial
+from itertools import chain, count, islice, product
+from operator import call
 from tempfile import TemporaryDirectory
 from typing import Any, BinaryIO
 
@@ -13,14 +14,15 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from engines.base.tables import Cell, Column, Table
-from formats.export.layout import Field, fields_of, number_format
+from formats.export.batches import ColumnTexts, batches
+from formats.export.cells import Cells, TextTooLongError, date_xml, encodable, fits, text_xml
+from formats.export.layout import Field, fields_of
+from formats.export.package import Package, Sheet, package_in
 
-# Excel's limits. Its rows include the header, and it counts text in UTF-16 units.
+# Excel's limits. Its rows include the header.
 MOST_ROWS = 1_048_575
 MOST_COLUMNS = 16_384
-_MOST_TEXT = 32_767
 _MOST_SHEET_NAME = 31
-_FIRST_DATE = datetime(1900, 3, 1)  # noqa: DTZ001
 
 _TEXT_PIECE = 16_000
 _SAMPLE_ROWS = 500
@@ -29,8 +31,8 @@ _NOT_IN_SHEET_NAMES = re.compile(r"[][:*?/\\'\x00-\x1f\ud800-\U0010ffff]")
 
 def write_workbook(tables: Iterable[Table], file: BinaryIO, about: Mapping[str, Cell]) -> None:
     """An About sheet, then a sheet for each table, or more if it outgrows one."""
-    with spooled_workbook(file) as book:
-        _Writer(book).write(tables, about)
+    with package_in(file) as package:
+        _Writer(package).write(tables, about)
 
 
 @contextmanager
@@ -48,10 +50,10 @@ def spooled_workbook(file: BinaryIO) -> Iterator[Any]:
 
 
 class _Writer:
-    def __init__(self, book: Any) -> None:
-        self._book = book
-        self._header = book.add_format({"bold": True, "bg_color": "#E7ECF2", "bottom": 1})
-        self._formats: dict[str, Any] = {}
+    def __init__(self, package: Package) -> None:
+        self._package = package
+        self._cells = Cells(package.book)
+        self._header = self._cells.style(bold=True, bg_color="#E7ECF2", bottom=1)
         # Excel keeps "History" for itself.
         self._names = {"history"}
         self._long_name = self._free_name("long text")
@@ -59,7 +61,7 @@ class _Writer:
         self._contents: list[tuple[str, str]] = []
 
     def write(self, tables: Iterable[Table], about: Mapping[str, Cell]) -> None:
-        front = self._book.add_worksheet(self._free_name("About"))
+        front = self._package.add_sheet(self._free_name("About"))
         for table in tables:
             self._table(table)
         self._about(front, about)
@@ -68,22 +70,23 @@ class _Writer:
             columns = [Column(name) for name in ("sheet", "cell", "part", "text")]
             self._table(Table(self._long_name, "Long text", columns, lambda: self._long_text))
 
-    def _about(self, sheet: Any, about: Mapping[str, Cell]) -> None:
-        sheet.set_column(0, 0, 32)
-        sheet.set_column(1, 1, 80, self._book.add_format({"align": "left", "text_wrap": True}))
-        sheet.set_column(2, 2, 12)
-        stamp = self._book.add_format({"align": "left", "num_format": "yyyy-mm-dd hh:mm:ss"})
-        for row, (name, value) in enumerate(about.items()):
-            self._text(sheet, row, 0, name, self._header)
+    def _about(self, sheet: Sheet, about: Mapping[str, Cell]) -> None:
+        wrapping = {"align": "left", "text_wrap": True}
+        sheet.layout.set_column(0, 0, 32)
+        sheet.layout.set_column(1, 1, 80, self._package.book.add_format(wrapping))
+        sheet.layout.set_column(2, 2, 12)
+        wrapped = self._cells.style(**wrapping)
+        stamp = self._cells.style(align="left", num_format="yyyy-mm-dd hh:mm:ss")
+        for name, value in about.items():
             if isinstance(value, datetime):
-                self._date(sheet, row, 1, value, stamp)
-                sheet.write_string(row, 2, f"UTC{value:%z}" if value.tzinfo else "")
+                zone = text_xml(f"UTC{value:%z}" if value.tzinfo else "")
+                self._row(sheet, [(name, self._header)], date_xml(value, stamp, wrapped), zone)
             else:
-                self._cell(sheet, row, 1, value)
-        for row, (name, title) in enumerate([("Sheet", "Holds"), *self._contents], len(about) + 1):
-            style = self._header if row == len(about) + 1 else None
-            self._text(sheet, row, 0, name, style)
-            self._text(sheet, row, 1, title, style)
+                self._row(sheet, [(name, self._header), (value, wrapped)])
+        self._row(sheet, [(None, "")])
+        self._row(sheet, [("Sheet", self._header), ("Holds", self._header)])
+        for name, title in self._contents:
+            self._row(sheet, [(name, ""), (title, wrapped)])
 
     def _table(self, table: Table) -> None:
         fields = fields_of(table.columns, list(islice(table.rows(), _SAMPLE_ROWS)))
@@ -97,62 +100,44 @@ class _Writer:
                     break
 
     def _sheet(self, table: Table, fields: list[Field], rows: Iterable[Sequence[Cell]]) -> None:
-        sheet = self._book.add_worksheet(self._free_name(table.name))
-        self._contents.append((sheet.name, table.title))
+        sheet = self._package.add_sheet(self._free_name(table.name))
+        self._contents.append((sheet.layout.name, table.title))
         for column, field in enumerate(fields):
-            sheet.set_column(column, column, field.width)
-            self._text(sheet, 0, column, field.header, self._header)
-        row = 0
-        for row, cells in enumerate(rows, 1):
-            for column, field in enumerate(fields):
-                cell = cells[field.source]
-                if field.is_offset:
-                    offset = cell.utcoffset() if isinstance(cell, datetime) else None
-                    if offset is not None:
-                        sheet.write_number(row, column, offset / timedelta(hours=1))
-                elif field.date_format and isinstance(cell, datetime):
-                    self._date(sheet, row, column, cell, self._format(field.date_format))
-                else:
-                    self._cell(sheet, row, column, cell)
-        sheet.freeze_panes(1, 0)
+            sheet.layout.set_column(column, column, field.width)
+        self._row(sheet, [(field.header, self._header) for field in fields])
+        self._body(sheet, fields, batches(rows, len(table.columns)))
+        sheet.layout.freeze_panes(1, 0)
         if fields:
-            sheet.autofilter(0, 0, row, len(fields) - 1)
+            sheet.layout.autofilter(0, 0, sheet.rows - 1, len(fields) - 1)
 
-    def _cell(self, sheet: Any, row: int, column: int, cell: Cell) -> None:
-        if cell is None:
-            return
-        if isinstance(cell, float) and math.isfinite(cell):
-            sheet.write_number(row, column, cell, self._format(number_format(cell)))
-        elif isinstance(cell, bool):
-            sheet.write_boolean(row, column, cell)
-        # Excel keeps 15 digits, and a seed may have 16.
-        elif isinstance(cell, int) and abs(cell) < 10**15:
-            sheet.write_number(row, column, cell, self._format("0"))
-        else:
-            text = cell.isoformat() if isinstance(cell, datetime) else str(cell)
-            self._text(sheet, row, column, text)
+    def _row(self, sheet: Sheet, styled: Sequence[tuple[Cell, str]], *more_xml: str) -> None:
+        xml = [
+            self._cells.value(self._shortened(sheet, sheet.rows, column, cell), style)
+            for column, (cell, style) in enumerate(styled)
+        ]
+        sheet.add([[cell] for cell in (*xml, *more_xml)])
 
-    def _date(self, sheet: Any, row: int, column: int, moment: datetime, style: Any) -> None:
-        local = moment.replace(tzinfo=None)
-        if local < _FIRST_DATE:
-            sheet.write_string(row, column, moment.isoformat())
-        else:
-            sheet.write_datetime(row, column, local, style)
+    def _body(self, sheet: Sheet, fields: list[Field], body: Iterable[list[list[Cell]]]) -> None:
+        xml_of = [ColumnTexts(partial(self._cells.in_field, each), len(fields)) for each in fields]
+        for columns in body:
+            shown = [columns[field.source] for field in fields]
+            try:
+                sheet.add(list(map(call, xml_of, shown)))
+            except TextTooLongError:
+                for at, (column, field) in product(range(len(shown[0])), enumerate(fields)):
+                    if not field.is_offset:
+                        cells = shown[column]
+                        cells[at] = self._shortened(sheet, sheet.rows + at, column, cells[at])
+                sheet.add(list(map(call, xml_of, shown)))
 
-    def _text(self, sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
-        text = text.encode(errors="backslashreplace").decode()
-        if len(text) > _TEXT_PIECE and len(text.encode("utf-16-le")) > 2 * _MOST_TEXT:
-            cell = xl_rowcol_to_cell(row, column)
-            for part, start in enumerate(range(0, len(text), _TEXT_PIECE), 1):
-                self._long_text.append((sheet.name, cell, part, text[start : start + _TEXT_PIECE]))
-            text = f"[In full on the sheet '{self._long_name}'] {text[:_TEXT_PIECE]}"
-        # Never `write`, which would make formulas and links of some text.
-        sheet.write_string(row, column, text, style)
-
-    def _format(self, pattern: str) -> Any:
-        if pattern not in self._formats:
-            self._formats[pattern] = self._book.add_format({"num_format": pattern})
-        return self._formats[pattern]
+    def _shortened(self, sheet: Sheet, row: int, column: int, cell: Cell) -> Cell:
+        """The cell, or the beginning of a text that is too long and is kept elsewhere."""
+        if not isinstance(cell, str) or fits(text := encodable(cell)):
+            return cell
+        place = sheet.layout.name, xl_rowcol_to_cell(row, column)
+        for part, start in enumerate(range(0, len(text), _TEXT_PIECE), 1):
+            self._long_text.append((*place, part, text[start : start + _TEXT_PIECE]))
+        return f"[In full on the sheet '{self._long_name}'] {text[:_TEXT_PIECE]}"
 
     def _free_name(self, wanted: str) -> str:
         stem = _NOT_IN_SHEET_NAMES.sub("_", wanted) or "table"

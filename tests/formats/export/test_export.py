@@ -76,7 +76,7 @@ def test_text_stays_text_and_numbers_stay_numbers():
 
 def test_csv_is_streamed():
     endless = table("ab", ((row, None) for row in count()))
-    assert next(csv_chunks(endless)).startswith(b"a,b\r\n0,\r\n1,\r\n")
+    assert b"".join(islice(csv_chunks(endless), 2)).startswith(b"a,b\r\n0,\r\n1,\r\n")
 
 
 def test_the_repeated_hour_is_told_apart():
