@@ -53,7 +53,7 @@ class Database:
 
     def upsert(self, table: sa.Table) -> sqlite_dialect.Insert | postgresql_dialect.Insert:
         """An INSERT that takes ON CONFLICT."""
-        return (sqlite_dialect if self.is_sqlite else postgresql_dialect).insert(table)
+        return sqlite_dialect.insert(table) if self.is_sqlite else postgresql_dialect.insert(table)
 
     @contextmanager
     def connect(self) -> Iterator[sa.Connection]:
@@ -103,7 +103,8 @@ class Database:
         original = getattr(error, "orig", error)
         if fault := (sqlite.explain if self.is_sqlite else postgresql.explain)(original):
             return fault
-        if isinstance(error, exc.OperationalError) or getattr(error, "connection_invalidated", 0):
+        was_cut = isinstance(error, exc.DBAPIError) and error.connection_invalidated
+        if was_cut or isinstance(error, exc.OperationalError):
             cause = str(original).partition("\n")[0]
             return StoreUnavailableError(f"The store is unavailable: {cause}")
         return None
