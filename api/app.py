@@ -9,11 +9,10 @@ from fastapi import Depends, FastAPI
 from fastapi.concurrency import contextmanager_in_threadpool
 from fastapi_offline import FastAPIOffline
 
-from api import openapi, problems
+from api import middleware, openapi, problems
 from api.access import Gate
 from api.building import Builders
 from api.console import site
-from api.middleware import Envelope
 from api.routes import (
     audit,
     datasets,
@@ -74,7 +73,7 @@ def create_app(
         swagger_ui_parameters={"validatorUrl": None},
     )
     app.state.settings = settings
-    app.add_middleware(Envelope)
+    middleware.install(app, settings)
     problems.install(app)
     for router in (
         runs.router,

@@ -36,6 +36,8 @@ class Server:
                 f"Listening on {settings.host} needs an API key, and none has been made. "
                 f"{HOW_TO_MAKE_A_KEY}"
             )
+        if settings.public_url and not keys.any_made(database):
+            raise ListenError(f"GRIDCLEAR_PUBLIC_URL needs an API key. {HOW_TO_MAKE_A_KEY}")
         self._socket = _listen(settings.host, settings.port)
         host = f"[{settings.host}]" if ":" in settings.host else settings.host
         self.url = f"http://{host}:{self._socket.getsockname()[1]}"
@@ -81,6 +83,7 @@ def _uvicorn(service: AbstractContextManager[Service], settings: ApiSettings) ->
             log_config=None,
             access_log=False,
             server_header=False,
+            proxy_headers=False,
             ws="none",
             timeout_graceful_shutdown=3,
         )

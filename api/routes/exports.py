@@ -17,6 +17,7 @@ from api.downloads import (
     documented_file,
 )
 from api.problems import documented
+from api.proxy.prefix import Link
 from engines.base.tables import Column
 from store import runs
 from store.errors import ConflictError
@@ -33,7 +34,7 @@ class TableSummary(Record):
     name: str
     title: str
     columns: list[Column]
-    url: str
+    url: Link
 
 
 class TableList(Record):

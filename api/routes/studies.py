@@ -21,6 +21,7 @@ from api.downloads import (
 )
 from api.paging import IdFilter, PageQuery
 from api.problems import documented
+from api.proxy.prefix import Link
 from api.waiting import UntilFinal
 from engines.base.documents import parse_json
 from store import studies
@@ -36,7 +37,7 @@ router = APIRouter(prefix="/v1/studies", tags=["studies"])
 
 
 class Study(StudyRecord):
-    links: dict[str, str]
+    links: dict[str, Link]
 
     @classmethod
     def of(cls, record: StudyRecord) -> Self:
