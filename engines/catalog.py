@@ -9,7 +9,7 @@ from engines.conjectural import (
     oligopoly,
     oligopsony,
 )
-from engines.network import nodal
+from engines.network import nodal, unit_commitment
 from engines.reliability import adequacy, contract_premium, premium_bids
 from engines.spot import auction, pool
 
@@ -17,6 +17,7 @@ _ALL: list[AnyEngine] = [
     pool.ENGINE,
     auction.ENGINE,
     nodal.ENGINE,
+    unit_commitment.ENGINE,
     adequacy.ENGINE,
     premium_bids.ENGINE,
     contract_premium.ENGINE,

@@ -92,6 +92,8 @@ def commit(
             return None
         done = {"state": StepState.DONE, "lease_token": None, "outcome": report.outcome}
         connection.execute(steps.update().where(_is(held)).values(done))
+        sequel = {"run_id": run.id, "number": step.number + 1, "kind": StepKind.SEQUEL}
+        connection.execute(steps.update().filter_by(**sequel).values(state=StepState.READY))
         left = sa.select(steps.c.number).where(
             steps.c.run_id == run.id, steps.c.state != StepState.DONE
         )
@@ -186,13 +188,16 @@ def _update_run(connection: sa.Connection, run_id: str, **values: object) -> Non
 def _job(connection: sa.Connection, run: _Row, step: _Row) -> Job:
     given = connection.scalar(sa.select(run_documents.c.input).filter_by(run_id=run.id)) or ""
     job = Job(run.engine, StepKind(step.kind), given, run.warnings)
-    if job.kind is StepKind.PART:
-        combining = sa.select(steps.c.payload).filter_by(run_id=run.id, kind=StepKind.COMBINE)
-        return replace(job, shared=connection.scalar(combining) or "", part=step.payload)
     if job.kind is StepKind.COMBINE:
-        parts = sa.select(steps.c.outcome).filter_by(run_id=run.id, kind=StepKind.PART)
+        parts = sa.select(steps.c.outcome).filter_by(run_id=run.id, state=StepState.DONE)
         outcomes = connection.scalars(parts.order_by(steps.c.number)).all()
         return replace(job, shared=step.payload, outcomes=outcomes)
+    if job.kind is StepKind.SEQUEL:
+        before = sa.select(steps.c.outcome).filter_by(run_id=run.id, number=step.number - 1)
+        job = replace(job, outcomes=connection.scalars(before).all())
+    if job.kind is not StepKind.PLAN:
+        combining = sa.select(steps.c.payload).filter_by(run_id=run.id, kind=StepKind.COMBINE)
+        return replace(job, shared=connection.scalar(combining) or "", part=step.payload)
     return job
 
 
@@ -209,6 +214,8 @@ def _open_round(connection: sa.Connection, step: _Row, opened: Round, progress: 
         row(place, kind=StepKind.PART, payload=part, progress=share)
         for place, part in enumerate(opened.parts, 1)
     ]
+    for later in rows[1:] if opened.in_order else ():
+        later.update(kind=StepKind.SEQUEL, state=StepState.BLOCKED)
     rows.append(
         row(len(rows) + 1, kind=StepKind.COMBINE, payload=opened.shared, state=StepState.BLOCKED)
     )

@@ -10,6 +10,8 @@ from store.records import Ending
 class StepKind(StrEnum):
     PLAN = "plan"
     PART = "part"
+    # A part that waits for the one before it, and is given its outcome.
+    SEQUEL = "sequel"
     COMBINE = "combine"
 
 
@@ -41,6 +43,7 @@ class Round:
     shared: str
     parts: Sequence[str]
     progress: float
+    in_order: bool = False
 
 
 @dataclass(frozen=True)

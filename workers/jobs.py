@@ -72,11 +72,13 @@ def _perform(job: Job) -> Report:
     if job.kind is StepKind.PLAN:
         return _advance(job, given, stages.plan(given))
     shared = stages.shared_model.model_validate_json(job.shared)
-    if job.kind is StepKind.PART:
-        part = stages.part_model.model_validate_json(job.part)
-        return PartOutcome(stages.compute(given, shared, part).model_dump_json())
     outcomes = [stages.outcome_model.model_validate_json(outcome) for outcome in job.outcomes]
-    return _advance(job, given, stages.combine(given, shared, outcomes))
+    if job.kind is StepKind.COMBINE:
+        return _advance(job, given, stages.combine(given, shared, outcomes))
+    part = stages.part_model.model_validate_json(job.part)
+    if stages.follow and job.kind is StepKind.SEQUEL:
+        part = stages.follow(part, *outcomes)
+    return PartOutcome(stages.compute(given, shared, part).model_dump_json())
 
 
 def _advance(job: Job, given: BaseModel, reached: Any) -> Ending | Round:
@@ -85,7 +87,8 @@ def _advance(job: Job, given: BaseModel, reached: Any) -> Ending | Round:
     while isinstance(reached, Plan):
         if len(reached.parts) > 1:
             parts = [part.model_dump_json() for part in reached.parts]
-            return Round(reached.shared.model_dump_json(), parts, reached.progress)
+            in_order = engine.stages.follow is not None
+            return Round(reached.shared.model_dump_json(), parts, reached.progress, in_order)
         outcomes = [engine.stages.compute(given, reached.shared, part) for part in reached.parts]
         reached = engine.stages.combine(given, reached.shared, outcomes)
     result = engine.certify(given, reached)

@@ -148,10 +148,12 @@ class Engine(Generic[InputT, ResultT]):
         reached: ResultT | Plan[Any, Any] = self.stages.plan(given)
         progress = 0.0
         while isinstance(reached, Plan):
-            outcomes = []
+            outcomes: list[Any] = []
             share = max(reached.progress - progress, 0) / max(len(reached.parts), 1)
             for part in reached.parts:
                 halt_if_abandoned()
+                if self.stages.follow and outcomes:
+                    part = self.stages.follow(part, outcomes[-1])
                 outcomes.append(self.stages.compute(given, reached.shared, part))
                 on_progress(progress := progress + share)
             reached = self.stages.combine(given, reached.shared, outcomes)

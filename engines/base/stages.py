@@ -42,7 +42,10 @@ class Message(BaseModel):
 
 @dataclass(frozen=True)
 class Plan(Generic[SharedT, PartT]):
-    """One round of work: parts that can be computed in any order, and what they share."""
+    """One round of work: parts, and what they share. They can be computed in any order.
+
+    The exception is an engine whose stages have `follow`.
+    """
 
     shared: SharedT
     parts: Sequence[PartT]
@@ -60,6 +63,8 @@ class Stages(Generic[InputT, SharedT, PartT, OutcomeT, AnswerT]):
     plan: Callable[[InputT], Plan[SharedT, PartT]]
     compute: Callable[[InputT, SharedT, PartT], OutcomeT]
     combine: Callable[[InputT, SharedT, Sequence[OutcomeT]], AnswerT | Plan[SharedT, PartT]]
+    # If each part goes on from the one before: the part, given that one's outcome.
+    follow: Callable[[PartT, OutcomeT], PartT] | None = None
 
 
 def in_one_part(

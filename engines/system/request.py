@@ -127,9 +127,9 @@ class SystemInput(TimelineInput):
         _ = self.conversion
         return self
 
-    def scope(self, *, keep_islands: bool = False) -> Scope:
-        """For an engine that commits no units. `keep_islands` keeps buses that nothing joins."""
-        system, scale = uncommitted(self.system), self.load_scale
+    def scope(self, *, keep_islands: bool = False, commits: bool = False) -> Scope:
+        """`keep_islands` keeps buses that nothing joins. `commits` is for an engine that does."""
+        system, scale = self.system if commits else uncommitted(self.system), self.load_scale
         if self.span:
             kept = slice(self.span[0] - 1, self.span[1])
             system, scale = within(system, kept), scale[kept] if isinstance(scale, list) else scale

@@ -1,7 +1,7 @@
 """A system as `nodal` dispatches it: the same input, with nothing left to interpret."""
 
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -23,7 +23,21 @@ _MOST_ITEM_PERIODS = {"full": 6_000_000, "summary": 200_000_000}
 _MOST_OUTAGE_FACTORS = 6_000**2
 
 
+InputT = TypeVar("InputT", bound="NodalInput")
+
+
 def as_dispatched(given: "NodalInput") -> Conversion:
+    own, islands = scoped(given)
+    held: dict[str, Any] = {"links": [_held_link(link) for link in own.system.links]}
+    if not given.is_power_flow:
+        held = {"generators": [g if g.has_cost else _held(g) for g in own.system.generators]}
+    own = _as_long(changed(own, {"system": changed(own.system, held)}), given.periods)
+    unmodelled: tuple[Feature, ...] = ("storage",) if given.is_power_flow else THROUGH_TIME
+    return Conversion(own, given.passed_over(unmodelled, islands=islands))
+
+
+def scoped(given: InputT, *, commits: bool = False) -> tuple[InputT, bool]:
+    """The input cut to its span and its network, and whether its buses were kept as islands."""
     sent = given.system
     if not (sent.buses or sent.has_network or sent.generators or sent.loads):
         refuse(("system", "buses"), "The system is empty: give lines, or buses")
@@ -37,24 +51,24 @@ def as_dispatched(given: "NodalInput") -> Conversion:
     # Buses that are listed, and that every item names, are islands even with no line between them.
     placed = all(item.bus for kind in AT_A_BUS for item in getattr(sent, kind))
     islands = bool(sent.buses) and placed
-    scope = given.scope(keep_islands=islands)
+    scope = given.scope(keep_islands=islands, commits=commits)
     _require_size(given, scope.system)
-    held: dict[str, Any] = {"links": [_held_link(link) for link in scope.system.links]}
-    if not given.is_power_flow:
-        held = {"generators": [g if g.has_cost else _held(g) for g in scope.system.generators]}
     changes = {
         **given.settings(TimelineInput),
-        "system": changed(scope.system, held),
+        "system": scope.system,
         "load_scale": scope.load_scale,
         "span": None,
         "ignore_network": False,
         "contingencies": given.contingencies if scope.system.lines else None,
     }
-    # The links that were dropped may have held the only series.
-    if (own := changed(given, changes)).periods != scope.periods:
-        own = changed(own, {"load_scale": [scope.load_scale] * scope.periods})
-    unmodelled: tuple[Feature, ...] = ("storage",) if given.is_power_flow else THROUGH_TIME
-    return Conversion(own, given.passed_over(unmodelled, islands=islands))
+    return _as_long(changed(given, changes), scope.periods), islands
+
+
+def _as_long(own: InputT, periods: int) -> InputT:
+    """What was dropped or replaced may have held the only series."""
+    if own.periods == periods:
+        return own
+    return changed(own, {"load_scale": [own.load_scale] * periods})
 
 
 def _held(generator: SystemGenerator) -> SystemGenerator:

@@ -1,0 +1,3 @@
+from engines.network.nodal.charts import charts
+
+__all__ = ["charts"]

@@ -1,0 +1,1 @@
+"""A window as a linear program, with or without a choice of commitment."""
