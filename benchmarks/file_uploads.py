@@ -36,7 +36,7 @@ def serving(checkout: Path) -> Iterator[tuple[httpx.Client, int]]:
             "GRIDCLEAR_WORKERS": "1",
             "GRIDCLEAR_LOG_LEVEL": "error",
         }
-        command = [Path(sys.executable).with_name("gridclear"), "serve", "--port", str(port)]
+        command = [str(Path(sys.executable).with_name("gridclear")), "serve", "--port", str(port)]
         server = subprocess.Popen(command, env=os.environ | settings, stdout=subprocess.DEVNULL)
         try:
             with httpx.Client(

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from decimal import Decimal
 from functools import cached_property
 from itertools import chain
@@ -117,8 +117,8 @@ class NumberReader:
         """
         numbers = np.empty(len(self._rows) * len(columns))
         done, kinds, marks = 0, set[type](), set[str]()
-        cells: list[Any]
-        for cells in batches(self._sheet.rows, self._rows, columns):
+        every: Iterator[list[Any]] = batches(self._sheet.rows, self._rows, columns)
+        for cells in every:
             kinds.update(map(type, cells))
             parsed = _plain_numbers(cells, marks) if kinds == {str} else None
             if kinds == {float} and math.isfinite(sum(cells)):

@@ -1,6 +1,7 @@
 """The option `where`: the rows of a sheet that have given values in given columns."""
 
 import re
+from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
@@ -15,7 +16,7 @@ from numpy.typing import NDArray
 from engines.base.results import Notice
 from formats.files import FileError
 from formats.headers import normalise, split_header
-from formats.sheets.packed import compact, indices, taken
+from formats.sheets.packed import compact, taken
 from formats.sheets.sheet import Cell, Sheet, cell_text, column_letters, listed, quoted
 
 Indices = NDArray[np.int64]
@@ -128,18 +129,12 @@ class _Excerpt(Sheet):
         return self.whole.place(self.origins[row], column, header)
 
 
-def _numbers_of(sheet: Sheet, rows: Sequence[int]) -> Sequence[int]:
-    if isinstance(sheet.row_numbers, list):
-        return [sheet.row_numbers[row] for row in rows]
-    return compact(np.asarray(sheet.row_numbers)[indices(rows)])
-
-
 def excerpt(sheet: Sheet, rows: Sequence[int], notices: Sequence[Notice] = ()) -> Sheet:
     """Some rows of a sheet. Refusals still give their places in the user's file."""
     parts: dict[str, Any] = {field.name: getattr(sheet, field.name) for field in fields(Sheet)}
     parts |= {
         "rows": taken(sheet.rows, rows),
-        "row_numbers": _numbers_of(sheet, rows),
+        "row_numbers": array("q", map(sheet.row_numbers.__getitem__, rows)),
         "warnings": [*sheet.warnings, *notices],
     }
     return _Excerpt(**parts, whole=sheet, origins=rows)

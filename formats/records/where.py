@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from formats.headers import split_header
 from formats.records.slots import Slots
-from formats.sheets.sheet import Cell, Sheet, cell_text, looks_numeric
+from formats.sheets.sheet import Row, Sheet, cell_text, looks_numeric
 from formats.where import excerpt, rows_where, where_column
 
 _MOST_TITLE_ROWS = 50
@@ -28,11 +28,11 @@ def items_where(sheet: Sheet, slots: Slots, where: Mapping[str, str]) -> Sheet:
     return excerpt(sheet, [*range(first), *(first + row for row in kept)], notices)
 
 
-def _fields_named(row: list[Cell], slots: Slots) -> int:
+def _fields_named(row: Row, slots: Slots) -> int:
     words = [cell for cell in row[:_MOST_COLUMNS] if cell != "" and not looks_numeric(cell)]
     return len({slots.match(split_header(cell)) for cell in words} - {None})
 
 
-def _states_units(row: list[Cell]) -> bool:
+def _states_units(row: Row) -> bool:
     stated = (split_header(f"x {cell_text(cell)}") for cell in row[:_MOST_COLUMNS])
     return not any(map(looks_numeric, row)) and any(h.name == "x" and h.unit for h in stated)

@@ -12,7 +12,7 @@ from formats.headers import normalise, split_header
 from formats.numbers import is_missing
 from formats.series.stamps import parse_stamp
 from formats.series.table import is_figure, is_number, is_summary_word
-from formats.sheets.packed import column_cells, compact, indices, taken
+from formats.sheets.packed import compact, indices, rows_without_digit, taken
 from formats.sheets.sheet import Cell, Row, Sheet, Unreadable, cell_text, listed
 
 _TAG = re.compile(r"[A-Z]{1,4}|TRAILER|FOOTER|HEADER")
@@ -70,9 +70,7 @@ def _blocks(sheet: Sheet) -> list[_Block]:
     probe = next((at for at, cell in cells if is_figure(cell)), None)
     if probe is None or len(sheet.rows[0]) == 1:
         return []
-    probed = enumerate(column_cells(sheet.rows, range(len(sheet.rows)), probe))
-    suspects = (at for at, cell in probed if not _is_plain_figure(cell))
-    starts = [at for at in suspects if _is_header(sheet.rows[at])]
+    starts = [at for at in rows_without_digit(sheet.rows, probe) if _is_header(sheet.rows[at])]
     if not starts or starts[-1] - starts[0] < len(starts):
         return []
     blocks = [_Block([], list(range(starts[0])))]
@@ -82,10 +80,6 @@ def _blocks(sheet: Sheet) -> list[_Block]:
         blocks[-1].headers.append(start)
         blocks[-1].rows += range(start + 1, stop)
     return [block for block in blocks if any(_has_number(sheet, row) for row in block.rows)]
-
-
-def _is_plain_figure(cell: Cell) -> bool:
-    return not isinstance(cell, str) or cell[:1].isdigit()
 
 
 def _is_header(row: Row) -> bool:

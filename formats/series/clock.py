@@ -77,9 +77,12 @@ class Clock:
             if not ((readings - readings[0]) % DAY).any():
                 return replace(grid, start=as_datetime(readings[rows[0]] - back))
         rows = self._without_skipped(rows, before < after)
-        instants = choose_instants(readings[rows], before[rows], after[rows])
+        if (before > after).any():
+            instants = choose_instants(readings[rows], before[rows], after[rows])
+        else:
+            instants = (readings - before)[rows]
         instants += (elapsed if isinstance(elapsed, int) else elapsed[rows]) - back
-        shuffled = bool((np.diff(instants) < 0).any())
+        shuffled = bool((instants[1:] < instants[:-1]).any())
         if shuffled:
             order = self._time_order(rows, instants, (before > after)[rows])
             rows, instants = rows[order], instants[order]
@@ -138,4 +141,4 @@ class Clock:
                 "yet it has a value. If the stamps ignore summer time, name no zone in the header "
                 "and set the option `timezone` to a fixed one, such as Etc/GMT-1 for UTC+1."
             )
-        return rows[~skipped[rows]]
+        return rows[~skipped[rows]] if skipped.any() else rows

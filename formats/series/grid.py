@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime, timedelta, tzinfo
+from datetime import datetime, timedelta, timezone, tzinfo
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,6 +52,8 @@ def duration(seconds: int) -> str:
 
 def commonest(lengths: Integers) -> int | None:
     """The commonest positive length; the shortest of a tie."""
+    if len(lengths) and 0 < lengths.min() == lengths.max():
+        return int(lengths[0])
     values, counts = np.unique(lengths[lengths > 0], return_counts=True)
     return int(values[counts.argmax()]) if len(values) else None
 
@@ -62,9 +64,9 @@ def usual_step(readings: Integers) -> int | None:
 
 
 def oldest_first(times: Integers) -> Integers:
-    moves = np.sign(np.diff(times))
+    rising, falling = (times[1:] > times[:-1]).sum(), (times[1:] < times[:-1]).sum()
     rows = np.arange(len(times))
-    return rows[::-1] if moves.sum() < 0 else rows
+    return rows[::-1] if falling > rising else rows
 
 
 def zone_offsets(clock: Integers, zone: tzinfo) -> tuple[Integers, Integers]:
@@ -74,7 +76,11 @@ def zone_offsets(clock: Integers, zone: tzinfo) -> tuple[Integers, Integers]:
         shift = zone.utcoffset(as_datetime(seconds).replace(fold=fold))
         return round(shift.total_seconds()) if shift else 0
 
-    days, day_of = np.unique(clock // DAY, return_inverse=True)
+    if isinstance(zone, timezone):
+        fixed = np.broadcast_to(np.int64(offset(DAY, 0)), clock.shape)
+        return fixed, fixed
+    days = np.unique(clock // DAY)
+    day_of = np.searchsorted(days, clock // DAY)
     edges = np.array([(offset(day * DAY, 0), offset(day * DAY + DAY, 1)) for day in days.tolist()])
     before, after = edges[day_of, 0], edges[day_of, 1]
     for row in np.flatnonzero(before != after).tolist():
@@ -116,6 +122,8 @@ def space_evenly(
     step = step or commonest(moves)
     if step is None:
         return Grid(rows, np.zeros(1, np.int64))
+    if (moves == step).all() and (blank is None or not blank.any()):
+        return Grid(rows, np.arange(len(rows)), step)
     longer = moves > step
     # Three long steps in a row are another resolution, not three gaps.
     changed = moves % step != 0

@@ -71,6 +71,8 @@ def _may_count_periods(table: Table, column: int) -> bool:
 def written_times(table: Table, columns: Sequence[int]) -> list[Any]:
     """For each row, its cells in these columns as one value to compare."""
     cells = [table.cells(column) for column in columns]
+    if len(cells) == 1:
+        return list(cells[0])
     return list(zip(*cells, strict=True)) if columns else [()] * len(table)
 
 

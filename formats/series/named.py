@@ -68,7 +68,9 @@ def _matches(
         counts = is_calendar(header) and (
             header not in index.exact or (column == 0 and header in table.headers[1:])
         )
-        if counts or parse_stamp(table.sample(column)):
+        # Words such as "about 1281.25" are spelt like a date, but give no day.
+        stamp = parse_stamp(table.sample(column))
+        if counts or (stamp and (stamp.seconds is not None or any(stamp.days or ()))):
             continue
         for name, unit in _readings(header):
             if (item := index.find(name)) is not None:

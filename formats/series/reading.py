@@ -17,11 +17,13 @@ from formats.series.columns import Times
 from formats.series.coverage import covered_periods
 from formats.series.gaps import Floats, fill_gaps
 from formats.series.grid import Flags, Grid, Integers, Place, as_datetime
+from formats.series.opening import doubts_of_opening
 from formats.series.stamps import DAY, HOUR
 from formats.series.table import Table
 from formats.series.timing import find_grid
 from formats.series.units import plain_scale, power_scale, unread_remarks
 from formats.sheets import Percentage
+from formats.sheets.packed import indices
 from formats.sheets.sheet import cell_text, column_letters, listed, quoted
 
 _MOST_GAP_WARNINGS = 5
@@ -60,6 +62,7 @@ def read_columns(
         series[key] = values
         gaps += filled
     left_out = _left_out(table, {*columns.values(), *times.columns})
+    left_out += [] if times.columns else doubts_of_opening(table)
     return Reading(
         {key: values.tolist() for key, values in series.items()},
         [*table.sheet.warnings, *left_out, *remarks[:1], *changes, *_first_few(gaps)],
@@ -97,10 +100,10 @@ def _is_namesake(table: Table, times: Times, zone: str | None) -> bool:
 def _by_position(table: Table) -> Grid:
     """In a file of one column, an empty row among the values is a missing value."""
     rows = np.arange(len(table))
-    lines = np.array(table.sheet.row_numbers[table.body.start : table.body.stop])
+    lines = indices(table.sheet.row_numbers[table.body.start : table.body.stop])
     double_spaced = len(rows) > 2 and (np.diff(lines) == 2).all()
     unbroken = len(table.columns) > 1 or double_spaced or lines[-1] - lines[0] < len(rows)
-    return Grid(rows, rows if unbroken else (lines - lines[0]).astype(np.int64))
+    return Grid(rows, rows if unbroken else lines - lines[0])
 
 
 def _numbers(reader: NumberReader, columns: list[int]) -> tuple[Floats, Flags]:

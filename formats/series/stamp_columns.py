@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -62,10 +61,9 @@ class StampReader:
         if set(map(type, cells)) == {str}:
             between = "T" if "T" in cells[-1] else " "
             if _DATE.match(cells[-1]) and between in cells[-1]:
-                dates, _, clocks = zip(*map(str.partition, cells, repeat(between)), strict=True)
-                numbers[:, :3], numbers[:, 3:] = (
-                    self._dates.numbers(dates),
-                    self._clocks.numbers(clocks),
+                numbers[:, :3] = self._dates.numbers([cell.partition(between)[0] for cell in cells])
+                numbers[:, 3:] = self._clocks.numbers(
+                    [cell.partition(between)[2] for cell in cells]
                 )
         unread = np.flatnonzero((numbers[:, 0] == NO_DATE) | (numbers[:, 3] == UNSTATED))
         if others := [cells[at] for at in unread.tolist()]:

@@ -3,10 +3,12 @@
 import csv
 import io
 import re
+from dataclasses import replace
 from itertools import islice
 
 from formats.files import Upload
 from formats.sheets.limits import check_cells, check_rows
+from formats.sheets.packed import PackedRows
 from formats.sheets.sheet import Sheet, looks_numeric
 from formats.sheets.splitting import split
 from formats.sheets.text import read_text
@@ -32,6 +34,9 @@ def read_delimited(upload: Upload) -> Sheet:
     line_ends = max(text.count("\n"), text.count("\r"))
     check_cells(line_ends + text.count(separator or _NO_SEPARATOR), upload.limits)
     rows, numbers = split(text, separator or _NO_SEPARATOR, upload.limits)
+    if isinstance(rows, PackedRows) and rows.text == upload.content:
+        # Plain text is packed as it stands, and need not be held twice.
+        rows = replace(rows, text=upload.content)
     return Sheet(rows, numbers, warnings, separator, assumed_encoding, upload.limits)
 
 

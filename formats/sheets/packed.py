@@ -132,6 +132,22 @@ def column_cells(rows: Sequence[Row], places: Sequence[int], column: int) -> Ite
     return chain.from_iterable(chain.from_iterable(parts))
 
 
+def rows_without_digit(rows: Sequence[Row], column: int) -> Sequence[int]:
+    """Those whose cell in this column is text that does not begin with a digit."""
+    if not isinstance(rows, PackedRows) or column in rows.changed:
+        cells = enumerate(row[column] for row in rows)
+        return [at for at, cell in cells if isinstance(cell, str) and not cell[:1].isdigit()]
+    starts = rows.starts[rows.firsts + np.minimum(column, rows.lengths - 1)]
+    opening = np.frombuffer(rows.text, np.uint8)[starts]
+    is_digit = (opening >= ord("0")) & (opening <= ord("9")) & (column < rows.lengths)
+    # Other scripts have digits too.
+    return [
+        at
+        for at in compact(np.flatnonzero(~is_digit))
+        if not str(rows.cell(at, column))[:1].isdigit()
+    ]
+
+
 def taken(rows: Sequence[Row], places: Sequence[int]) -> Sequence[Row]:
     """Some of the rows. A change to them leaves the others as they were."""
     if isinstance(rows, PackedRows):

@@ -32,7 +32,8 @@ def split(text: str, separator: str, limits: FormatSettings) -> tuple[Sequence[R
     rows, numbers = splitter.packed()
     check_cells(rows.width * len(rows), limits)
     if rows.width * len(rows) > MOST_LISTED_CELLS:
-        return rows, compact(numbers)
+        unbroken = numbers[-1] - numbers[0] < len(numbers)
+        return rows, range(numbers[0], numbers[-1] + 1) if unbroken else compact(numbers)
     return list(rows) if rows else [], numbers.tolist()
 
 
@@ -55,7 +56,7 @@ class _Splitter:
             if not self._take_plain(self._text.rfind("\n", self._at, stop) + 1):
                 self._take_carefully(stop)
         starts, lengths, numbers = map(_joined, (self._starts, self._lengths, self._numbers))
-        firsts = np.cumsum(lengths, dtype=self._type) - lengths
+        firsts = np.cumsum(lengths).astype(lengths.dtype) - lengths
         rows = PackedRows(self._cells.getvalue(), starts, firsts, lengths, 0)
         if self._remarks:
             kept = np.ones(len(rows), np.bool_)
@@ -64,7 +65,10 @@ class _Splitter:
                 list(commented_header(lambda row: _own_cells(rows, row), len(rows), self._remarks))
             ] = True
             firsts, lengths, numbers = firsts[kept], lengths[kept], numbers[kept]
-        return PackedRows(rows.text, starts, firsts, lengths, int(lengths.max(initial=0))), numbers
+        width = int(lengths.max(initial=0))
+        if (lengths == width).all():
+            lengths = np.broadcast_to(self._type(width), lengths.shape)
+        return PackedRows(rows.text, starts, firsts, lengths, width), numbers
 
     def _take_plain(self, stop: int) -> bool:
         lines = self._text[self._at : stop].replace("\r\n", "\n")
@@ -82,7 +86,8 @@ class _Splitter:
 
     def _take_carefully(self, stop: int) -> None:
         cells: list[str] = []
-        lengths, numbers = [], []
+        lengths: list[int] = []
+        numbers: list[int] = []
         for row in self._rows(stop):
             while row and row[-1] == "":
                 row.pop()
