@@ -1,11 +1,12 @@
 """A pool of 30 generators over 876 hours as a workbook and as CSV, in CPU seconds.
 
 The plain workbook is xlsxwriter in constant memory, with one typed call for each cell. The plain
-CSV is the csv module, with no guard against formulas. What a reader gets is compared first.
+CSV is the csv module, with no guard against formulas. What a reader gets is compared too.
 """
 
 import csv
 import io
+import math
 import time
 from collections.abc import Iterator, Sequence
 from datetime import datetime
@@ -18,7 +19,6 @@ from engines.base.tables import Table
 from engines.spot.pool import ENGINE
 from formats.export import csv_chunks, write_workbook
 from formats.export.workbook import spooled_workbook
-from tests.support.requests import large_pool
 
 
 def _workbook(tables: Sequence[Table]) -> bytes:
@@ -63,18 +63,36 @@ def _plain_csv(table: Table) -> bytes:
     return text.getvalue().encode()
 
 
+def _tables() -> list[Table]:
+    generators = [
+        {"name": f"G{at}", "capacity_mw": 50 + at % 7 * 31.7, "price": 12 + at * 0.37}
+        | {"capacity_price_per_mw_month": 3000 + at, "efficiency": 0.3 + at % 20 / 100}
+        for at in range(30)
+    ]
+    demand_mw = [round(2700 + 900 * math.sin(hour / 3.82), 1) for hour in range(876)]
+    pool = {"generators": generators, "demand_mw": demand_mw, "start": "2026-01-01T00:00"}
+    given = ENGINE.read_input(pool)
+    return list(ENGINE.tables(given, ENGINE.solve(given)))
+
+
 def ratios() -> Iterator[Ratio]:
-    given = ENGINE.read_input(large_pool(30, 876)["input"] | {"start": "2026-01-01T00:00"})
-    tables = list(ENGINE.tables(given, ENGINE.solve(given)))
-    [dispatch] = (table for table in tables if table.name == "dispatch")
-    if _bodies(_workbook(tables), tables) != _bodies(_plain_workbook(tables), tables):
+    tables = _tables()
+    books: list[bytes] = []
+    ours, plain = median_seconds(
+        lambda: books.append(_workbook(tables)),
+        lambda: books.append(_plain_workbook(tables)),
+        repeats=1,
+        clock=time.process_time,
+    )
+    if _bodies(books[0], tables) != _bodies(books[1], tables):
         raise AnswersDifferError("The workbooks hold different cells")
-    if _csv(dispatch) != _plain_csv(dispatch):
-        raise AnswersDifferError("The CSV files differ")
-    timed = partial(median_seconds, repeats=3, clock=time.process_time)
-    ours, plain = timed(partial(_workbook, tables), partial(_plain_workbook, tables))
     measured = f"{ours:.2f} s; {plain:.2f} s"
     yield Ratio("A pool's workbook", "xlsxwriter, cell by cell", plain / ours, 5, measured)
-    ours, plain = timed(partial(_csv, dispatch), partial(_plain_csv, dispatch))
+
+    [dispatch] = (table for table in tables if table.name == "dispatch")
+    if _csv(dispatch) != _plain_csv(dispatch):
+        raise AnswersDifferError("The CSV files differ")
+    writers = partial(_csv, dispatch), partial(_plain_csv, dispatch)
+    ours, plain = median_seconds(*writers, repeats=3, clock=time.process_time)
     measured = f"{ours:.2f} s; {plain:.2f} s"
     yield Ratio("Its dispatch as CSV", "the csv module", plain / ours, 1, measured)
