@@ -44,6 +44,7 @@ SCHEDULE = {"name": "Leap day", "cron": "0 2 29 2 *", "timezone": "UTC", "run": 
 LOAD = b"demand_mw\n150\n120\n"
 # Chance seldom makes a body that the service accepts.
 ACCEPTED = {
+    "GET /v1/audit": {"query": {"action": "run.created"}},
     "POST /v1/runs": {"body": quick_pool()},
     "POST /v1/studies": {"body": STUDY},
     "POST /v1/schedules": {"body": SCHEDULE},
