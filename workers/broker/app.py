@@ -48,9 +48,6 @@ def celery_app(settings: WorkerSettings) -> Celery:
             "socket_timeout": 10,
             "socket_connect_timeout": 3,
             "socket_keepalive": True,
-            # Otherwise acknowledging is a write, and one that Redis refuses costs the worker
-            # that thread for good. The sweeper repeats any call that is lost.
-            "ack_emulation": False,
         },
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
