@@ -3,9 +3,11 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from unicodedata import normalize
 
 from formats.files import FileError
+from formats.headers import normalise
 from formats.numbers import is_missing, parse_number
 from formats.series.stamps import parse_stamp
 from formats.sheets.packed import batches, column_cells
@@ -32,6 +34,14 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.body)
+
+    @cached_property
+    def columns_by_header(self) -> dict[str, list[int]]:
+        """Under each header as it is normalised."""
+        found: dict[str, list[int]] = {}
+        for column, header in enumerate(self.headers):
+            found.setdefault(normalise(header), []).append(column)
+        return found
 
     def cells(self, column: int) -> Iterator[Cell]:
         return column_cells(self.sheet.rows, self.body, column)

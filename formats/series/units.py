@@ -4,7 +4,7 @@ import re
 
 from engines.base.results import Notice
 from formats.files import FileError
-from formats.headers import base_unit, normalise, split_header
+from formats.headers import base_unit, split_header
 from formats.series.columns import is_calendar
 from formats.series.stamps import HOUR
 from formats.series.table import Table, is_number
@@ -75,9 +75,11 @@ def _with_unit(table: Table, column: int) -> str:
     header = table.headers[column]
     if stated_power(header) or "¤" in (split_header(header).unit or ""):
         return header
-    for other in range(len(table.headers)):
+    for other in sorted(
+        at for name in _UNIT_HEADERS for at in table.columns_by_header.get(name, ())
+    ):
         first = table.sheet.rows[table.body.start][other]
-        if normalise(table.headers[other]) not in _UNIT_HEADERS or not is_unit(cell_text(first)):
+        if not is_unit(cell_text(first)):
             continue
         units = sorted({cell_text(cell) for cell in table.cells(other)} - {""})
         if len({unit.lower() for unit in units}) > 1:
