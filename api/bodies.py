@@ -69,4 +69,10 @@ def _too_large(limit: int) -> ProblemError:
     return ProblemError(413, "body_too_large", detail)
 
 
+async def _unread() -> None:
+    return None
+
+
 RawBody = Annotated[bytes, Depends(_body)]
+# For a route that reads the body itself, unless a program that calls it gives one.
+UnreadBody = Annotated[bytes | None, Depends(_unread)]

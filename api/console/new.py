@@ -63,15 +63,24 @@ async def _form_for_engine(request: Request, engine: str) -> Parts:
     return await page_form(request)
 
 
+_Form = Annotated[Parts, Depends(_form_for_engine)]
+
+
+async def _dispositions(parts: _Form) -> bytes:
+    """All that a draft needs of the body."""
+    return parts.dispositions
+
+
 @router.post("/new/{engine}")
 def start(
     request: Request,
     engine: str,
-    parts: Annotated[Parts, Depends(_form_for_engine)],
+    parts: _Form,
+    body: Annotated[bytes, Depends(_dispositions)],
     service: TheService,
     workspace: Workspace,
 ) -> Response:
-    draft = Draft.posted(engine_named(engine), parts, parts.dispositions)
+    draft = Draft.posted(engine_named(engine), parts, body)
     token = draft.typed.get("token") or secrets.token_hex(16)
     if draft.typed.keys() & {"example", "study"}:
         draft = _starting_point(engine, draft.typed.get("example", ""), draft.typed.get("study"))

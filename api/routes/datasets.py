@@ -6,7 +6,7 @@ from fastapi import APIRouter, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
 from api import openapi
-from api.bodies import file_body
+from api.bodies import UnreadBody, file_body
 from api.dependencies import TheService, Workspace
 from api.downloads import attachment, documented_file
 from api.forms import form_parts, is_multipart
@@ -45,6 +45,7 @@ class DatasetPage(Record):
 async def put_dataset(
     name: Name,
     options: Annotated[FileOptions, Query()],
+    body: UnreadBody,
     request: Request,
     response: Response,
     service: TheService,
@@ -55,10 +56,10 @@ async def put_dataset(
         raise InvalidInputError.at("/query/where", "Give it once, as JSON with all of its columns")
     # Read here, not as a dependency, which would run even for a bad name or option.
     if is_multipart(request):
-        parts = await form_parts(request, is_file=lambda part: part != "options")
+        parts = await form_parts(request, body, is_file=lambda part: part != "options")
         source = _from_form(parts, options)
     else:
-        source = Source(Upload(await file_body(request), options), "")
+        source = Source(Upload(await file_body(request) if body is None else body, options), "")
     saved = await run_in_threadpool(save, service.database, workspace, name, source)
     response.headers["Location"] = f"{router.prefix}/{saved.reference}"
     return saved

@@ -59,12 +59,12 @@ def read_columns(
             power, factor = plain_scale(stated, column, options.unit), 1.0
         scaled = _scaled(numbers[at], shares[at], power, factor, place)
         values, filled = fill_gaps(scaled, grid, place, options)
-        series[key] = values
+        series[key] = values.tolist()
         gaps += filled
     left_out = _left_out(table, {*columns.values(), *times.columns})
     left_out += [] if times.columns else doubts_of_opening(table)
     return Reading(
-        {key: values.tolist() for key, values in series.items()},
+        series,
         [*table.sheet.warnings, *left_out, *remarks[:1], *changes, *_first_few(gaps)],
         _timeline(grid, options),
         partial(_locate, table, _period_rows(grid), columns),
