@@ -29,6 +29,10 @@ def write_csv(path: Path, periods: int) -> None:
         file.writelines(f"{FIRST + at * STEP},{load_mw(at)}\n" for at in range(periods))
 
 
+def write_values(path: Path, periods: int) -> None:
+    path.write_text("Load (MW)\n" + "".join(f"{load_mw(at)}\n" for at in range(periods)))
+
+
 def write_xlsx(path: Path, periods: int) -> None:
     options = {"constant_memory": True, "default_date_format": "yyyy-mm-dd hh:mm"}
     with xlsxwriter.Workbook(path, options) as book:
@@ -55,7 +59,7 @@ def measure(path: Path, periods: int) -> tuple[float, float]:
 
 def main() -> None:
     with TemporaryDirectory() as folder:
-        for kind, write in (("csv", write_csv), ("xlsx", write_xlsx)):
+        for kind, write in (("csv", write_csv), ("bare", write_values), ("xlsx", write_xlsx)):
             costs = []
             for periods in (YEAR, 10 * YEAR):
                 path = Path(folder, f"load.{kind}")

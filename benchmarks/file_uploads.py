@@ -14,15 +14,11 @@ from tempfile import TemporaryDirectory
 
 import httpx
 
-from benchmarks.file_reading import load_mw, write_csv
+from benchmarks.file_reading import write_csv, write_values
 
 ROWS = 1_000_000
 # No engine takes a million periods, so the form is read whole and then refused by the engine.
 _POOL = {"generators": [{"name": "A", "capacity_mw": 20_000, "price": 30}], "detail": "summary"}
-
-
-def write_values(path: Path, periods: int) -> None:
-    path.write_text("Load (MW)\n" + "".join(f"{load_mw(at)}\n" for at in range(periods)))
 
 
 @contextmanager
