@@ -2,23 +2,17 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Mapping
-from contextlib import asynccontextmanager, suppress
-from typing import Annotated
+from contextlib import asynccontextmanager
 
-from fastapi import Depends, Request, Response
+from fastapi import Response
 from fastapi.concurrency import run_in_threadpool
 from starlette.types import Receive, Scope, Send
 
 from api.hanging_up import unless_hung_up
 from api.problems import ProblemError
 from api.settings import ApiSettings
-from store import results
-from store.errors import StoreUnavailableError
-from store.results import StoredResult
 from workers.exports.builder import Builder
-from workers.exports.overview import Overview
-from workers.exports.products import Order, run_overview
-from workers.outcomes import Outcome
+from workers.exports.products import Order
 from workers.service import Service
 
 _POLL_SECONDS = 0.01
@@ -60,21 +54,7 @@ class Builders:
                 headers={"Retry-After": "10"},
             ) from None
 
-    async def overview(self, stored: StoredResult, receive: Receive) -> Overview:
-        """A large result's is stored with it, or else built once and then kept."""
-        if stored.overview is not None:
-            return await run_in_threadpool(Overview.model_validate_json, stored.overview)
-        if stored.inline is not None and await run_in_threadpool(results.has_small_input, stored):
-            return await run_in_threadpool(_small_overview, stored)
-        text = await unless_hung_up(receive, self._built_overview(stored))
-        if text is None:
-            raise ProblemError(408, "hung_up", "The caller hung up")
-        with suppress(StoreUnavailableError):
-            await run_in_threadpool(results.keep_overview, stored, text)
-        return Overview.model_validate_json(text)
-
-    async def _built_overview(self, stored: StoredResult) -> str:
-        order = Order(run_overview, stored.workspace, stored.run.id)
+    async def read(self, order: Order) -> str:
         async with self.building(order) as (builder, whole):
             await asyncio.shield(whole)
             return builder.path.read_text("utf-8")
@@ -94,26 +74,19 @@ async def _clear_away(starting: asyncio.Task[Builder], whole: asyncio.Task[None]
         await run_in_threadpool(starting.result().close)
 
 
-def _small_overview(stored: StoredResult) -> Overview:
-    outcome = Outcome.load(stored.database, stored.workspace, stored.run.id)
-    return Overview.of(outcome.engine, outcome.given, outcome.result)
-
-
 class Built(Response):
     """A file that is sent as it is built. Its builder is killed if the caller hangs up."""
 
-    def __init__(
-        self, builders: Builders, order: Order, media_type: str, headers: Mapping[str, str]
-    ) -> None:
+    def __init__(self, order: Order, media_type: str, headers: Mapping[str, str]) -> None:
         self.status_code, self.media_type, self.background = 200, media_type, None
         self.init_headers(headers)
-        self._builders, self._order = builders, order
+        self._order = order
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        await unless_hung_up(receive, self._send(send))
+        await unless_hung_up(receive, self._send(scope["state"]["builders"], send))
 
-    async def _send(self, send: Send) -> None:
-        async with self._builders.building(self._order) as (builder, whole):
+    async def _send(self, builders: Builders, send: Send) -> None:
+        async with builders.building(self._order) as (builder, whole):
             # Until the first byte, a refusal can still take the file's place.
             while not (whole.done() or (self._order.grows and builder.path.stat().st_size)):
                 await asyncio.wait([whole], timeout=5 * _POLL_SECONDS)
@@ -133,11 +106,3 @@ class Built(Response):
             # A failure now cuts the download short, so that half a table never passes for all.
             whole.result()
         await send({"type": "http.response.body", "body": b""})
-
-
-async def _builders(request: Request) -> Builders:
-    builders: Builders = request.state.builders
-    return builders
-
-
-TheBuilders = Annotated[Builders, Depends(_builders)]

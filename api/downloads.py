@@ -7,7 +7,7 @@ from typing import IO, Any
 
 from fastapi.responses import HTMLResponse, Response, StreamingResponse
 
-from api.building import Builders, Built
+from api.building import Built
 from engines.base.tables import Cell, Table
 from formats.export import csv_chunks, write_workbook
 from formats.report import CONTENT_SECURITY_POLICY
@@ -49,16 +49,16 @@ def json_response(
     )
 
 
-def built_csv(builders: Builders, order: Order, stem: str) -> Built:
-    return Built(builders, order, CSV, attachment(f"{stem}.csv"))
+def built_csv(order: Order, stem: str) -> Built:
+    return Built(order, CSV, attachment(f"{stem}.csv"))
 
 
-def built_workbook(builders: Builders, order: Order, stem: str) -> Built:
-    return Built(builders, order, XLSX, attachment(f"{stem}.xlsx"))
+def built_workbook(order: Order, stem: str) -> Built:
+    return Built(order, XLSX, attachment(f"{stem}.xlsx"))
 
 
-def built_report(builders: Builders, order: Order) -> Built:
-    return Built(builders, order, "text/html", _REPORT_HEADERS)
+def built_report(order: Order) -> Built:
+    return Built(order, "text/html", _REPORT_HEADERS)
 
 
 def csv_response(table: Table, stem: str) -> StreamingResponse:

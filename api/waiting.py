@@ -95,11 +95,15 @@ class Waiting:
         return known
 
 
-async def _waiting(request: Request) -> Waiting:
+class Wait(Protocol):
+    async def __call__(self, known: MadeT, read: Callable[[], MadeT], seconds: float) -> MadeT: ...
+
+
+async def _waiting(request: Request) -> Wait:
     return Waiting(request)
 
 
-UntilFinal = Annotated[Waiting, Depends(_waiting)]
+UntilFinal = Annotated[Wait, Depends(_waiting)]
 
 
 async def until_final(known: RecordT, read: Callable[[], RecordT], seconds: float) -> RecordT:

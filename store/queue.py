@@ -17,6 +17,7 @@ from store.tables import run_documents, runs, steps
 from store.work import Job, Report, Round, StepKind, StepState
 
 MOST_ATTEMPTS = 3
+_LONGEST_LEASE_SECONDS = 86_400
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,7 @@ def hand_back(database: Database, held: Claim) -> None:
 
 def lose(database: Database, held: Claim, cause: str, *, if_expired: bool = False) -> bool:
     """Count an attempt that ended with no report: queue the step again, or fail its run."""
-    expired = [steps.c.lease_expires < database.clock] if if_expired else []
+    expired = [_has_expired(database)] if if_expired else []
     with _holding(database, held, *expired) as (connection, found):
         if found is None:
             return False
@@ -125,7 +126,7 @@ def lose(database: Database, held: Claim, cause: str, *, if_expired: bool = Fals
 
 def expired_claims(database: Database) -> list[Claim]:
     query = sa.select(steps.c.run_id, steps.c.number, steps.c.lease_token, steps.c.attempts).where(
-        steps.c.state == StepState.LEASED, steps.c.lease_expires < database.clock
+        steps.c.state == StepState.LEASED, _has_expired(database)
     )
     with database.connect() as connection:
         return [Claim(*row) for row in connection.execute(query)]
@@ -140,6 +141,11 @@ def count_ready(database: Database, most: int) -> int:
 
 
 _Row = sa.Row[*tuple[Any, ...]]
+
+
+def _has_expired(database: Database) -> sa.ColumnElement[bool]:
+    """A lease that ends far ahead was taken under a clock that has since been put back."""
+    return ~steps.c.lease_expires.between(database.clock, database.clock + _LONGEST_LEASE_SECONDS)
 
 
 def _is(held: Claim) -> sa.ColumnElement[bool]:

@@ -66,7 +66,10 @@ def of(database: Database, workspace: str, run: RunRecord) -> StoredResult:
     return StoredResult(database, workspace, run, size, values, row.overview, inline)
 
 
-def has_small_input(stored: StoredResult) -> bool:
+def is_small(stored: StoredResult) -> bool:
+    """Whether the result and its input can be loaded in a moment."""
+    if stored.inline is None:
+        return False
     length = sa.select(sa.func.length(run_documents.c.input)).filter_by(run_id=stored.run.id)
     with stored.database.connect() as connection:
         return (connection.scalar(length) or 0) <= MOST_INLINE

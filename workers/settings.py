@@ -56,6 +56,7 @@ class WorkerSettings(ShapeLimits, WebhookSettings):
     max_study_bytes: PositiveInt = 2**30
     max_result_values: PositiveInt = 30_000_000
     max_study_result_values: PositiveInt = 300_000_000
+    max_workbook_values: PositiveInt = 5_000_000
     retention_days: float | None = Field(default=None, gt=0, le=MOST_DAYS)
 
     @property

@@ -1,18 +1,18 @@
 """The list of runs, and one run."""
 
-from typing import Any
+from typing import Annotated
 
-from fastapi import APIRouter, Request, Response
-from fastapi.concurrency import run_in_threadpool
+from fastapi import APIRouter, Depends, Request, Response
 
-from api.building import TheBuilders
 from api.console.listing import read_listing
 from api.console.pages import page, redirect
 from api.console.session import Workspace
 from api.dependencies import Id, TheService
+from api.overviews import find_overview
 from api.routes.runs import RunQuery
-from store import results, runs
+from store import runs
 from store.records import Status
+from workers.exports.overview import Overview
 
 router = APIRouter()
 
@@ -28,16 +28,27 @@ def list_runs(request: Request, service: TheService, workspace: Workspace) -> Re
     return page(request, "runs", listing.status, listing=listing, items=found, cursor=cursor)
 
 
+async def _overview(
+    request: Request, run_id: Id, service: TheService, workspace: Workspace
+) -> Overview | None:
+    return await find_overview(request, service, workspace, run_id)
+
+
 @router.get("/runs/{id}")
-async def show_run(
-    request: Request, run_id: Id, service: TheService, workspace: Workspace, builders: TheBuilders
+def show_run(
+    request: Request,
+    run_id: Id,
+    service: TheService,
+    workspace: Workspace,
+    overview: Annotated[Overview | None, Depends(_overview)] = None,
 ) -> Response:
-    run = await run_in_threadpool(runs.get, service.database, workspace, run_id)
-    shown: dict[str, Any] = {"warnings": run.warnings, "figures": [], "tables": []}
-    if run.status is Status.SUCCEEDED:
-        stored = await run_in_threadpool(results.of, service.database, workspace, run)
-        shown = vars(await builders.overview(stored, request.receive))
-    return await run_in_threadpool(page, request, "run", made=run, **shown)
+    run = runs.get(service.database, workspace, run_id)
+    if run.status is not Status.SUCCEEDED:
+        return page(request, "run", made=run, warnings=run.warnings, figures=[], tables=[])
+    if overview is None:
+        # It has ended since its overview was looked for.
+        return redirect(f"/runs/{run_id}")
+    return page(request, "run", made=run, **vars(overview))
 
 
 @router.post("/runs/{id}/cancel")

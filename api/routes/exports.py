@@ -5,8 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import HTMLResponse
 
-from api.building import TheBuilders
-from api.dependencies import Id, TheService, Workspace, settings_of
+from api.dependencies import Id, TheService, Workspace
 from api.downloads import (
     CSV,
     XLSX,
@@ -16,13 +15,13 @@ from api.downloads import (
     csv_response,
     documented_file,
 )
+from api.overviews import find_overview
 from api.problems import documented
 from api.proxy.prefix import Link
 from engines.base.tables import Column
-from store import runs
+from store import results, runs
 from store.errors import ConflictError
 from store.records import Record
-from store.results import StoredResult
 from workers.exports import products
 from workers.exports.overview import Overview
 from workers.exports.products import Order
@@ -41,55 +40,57 @@ class TableList(Record):
     items: list[TableSummary]
 
 
-def _stored(run_id: Id, service: TheService, workspace: Workspace) -> StoredResult:
-    return runs.result(service.database, workspace, run_id)
-
-
-Stored = Annotated[StoredResult, Depends(_stored)]
+async def _overview(
+    request: Request, run_id: Id, service: TheService, workspace: Workspace
+) -> Overview | None:
+    return await find_overview(request, service, workspace, run_id)
 
 
 @router.get("/{id}/tables")
-async def list_tables(request: Request, stored: Stored, builders: TheBuilders) -> TableList:
+def list_tables(
+    run_id: Id,
+    service: TheService,
+    workspace: Workspace,
+    overview: Annotated[Overview | None, Depends(_overview)] = None,
+) -> TableList:
     """The result's tidy tables, with the unit of each column."""
-    overview = await builders.overview(stored, request.receive)
-    here = f"{router.prefix}/{stored.run.id}/tables"
-    return TableList(
-        items=[
-            TableSummary(**vars(table), url=f"{here}/{table.name}.csv") for table in overview.tables
-        ]
-    )
+    tables = (overview or products.overview_of(service.database, workspace, run_id)).tables
+    here = f"{router.prefix}/{run_id}/tables"
+    return TableList(items=[TableSummary(**vars(t), url=f"{here}/{t.name}.csv") for t in tables])
 
 
 @router.get("/{id}/tables/{name}.csv", response_class=Response, responses=documented_file(CSV))
-def get_table(name: str, stored: Stored, builders: TheBuilders) -> Response:
-    stem = f"{name}-{stored.run.id[:8]}"
+def get_table(run_id: Id, name: str, service: TheService, workspace: Workspace) -> Response:
+    stored, stem = runs.result(service.database, workspace, run_id), f"{name}-{run_id[:8]}"
+    if results.is_small(stored):
+        return csv_response(products.table_of_run(service.database, workspace, run_id, name), stem)
     if stored.overview is not None:
         overview = Overview.model_validate_json(stored.overview)
         if table := overview.own_tables().get(name):
             return csv_response(table, stem)
-        if name not in (names := [table.name for table in overview.tables]):
-            raise products.no_such_table(name, names)
-    order = Order(products.run_table, stored.workspace, stored.run.id, name)
+        products.require_table(name, [table.name for table in overview.tables])
     # A name that no table can have is refused by the builder, and must not reach a header.
-    return built_csv(builders, order, stem if name.isascii() and name.isidentifier() else "table")
+    stem = stem if name.isascii() and name.isidentifier() else "table"
+    return built_csv(Order(products.run_table, workspace, run_id, name), stem)
 
 
 @router.get("/{id}/result.xlsx", response_class=Response, responses=documented_file(XLSX))
-def get_workbook(request: Request, stored: Stored, builders: TheBuilders) -> Response:
+def get_workbook(run_id: Id, service: TheService, workspace: Workspace) -> Response:
     """Every table, a sheet each."""
-    run, most = stored.run, settings_of(request).max_workbook_values
-    if stored.values > most:
+    stored = runs.result(service.database, workspace, run_id)
+    if stored.values > (most := service.settings.max_workbook_values):
         raise ConflictError(
             "workbook_too_large",
             f"The result holds about {stored.values:,} numbers, and a workbook of more than "
             f"{most:,} is too large to open (GRIDCLEAR_MAX_WORKBOOK_VALUES). Take each table as "
-            f"CSV: {router.prefix}/{run.id}/tables lists them",
+            f"CSV: {router.prefix}/{run_id}/tables lists them",
         )
-    order = Order(products.run_workbook, stored.workspace, run.id)
-    return built_workbook(builders, order, f"{run.engine}-{run.id[:8]}")
+    order = Order(products.run_workbook, workspace, run_id)
+    return built_workbook(order, f"{stored.run.engine}-{run_id[:8]}")
 
 
 @router.get("/{id}/report", response_class=HTMLResponse)
-def get_report(stored: Stored, builders: TheBuilders) -> Response:
+def get_report(run_id: Id, service: TheService, workspace: Workspace) -> Response:
     """One self-contained page with charts, to read, print or forward."""
-    return built_report(builders, Order(products.run_page, stored.workspace, stored.run.id))
+    stored = runs.result(service.database, workspace, run_id)
+    return built_report(Order(products.run_page, workspace, stored.run.id))

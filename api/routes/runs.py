@@ -17,7 +17,7 @@ from api.forms import FormParts
 from api.paging import IdFilter, PageQuery
 from api.problems import documented
 from api.views import AnyResult, FinishedRun, Run, RunPage
-from api.waiting import UntilFinal, Waiting, until_final
+from api.waiting import UntilFinal, Wait, until_final
 from engines.base.documents import parse_json
 from engines.base.fields import text
 from engines.base.timeline import Moment
@@ -52,8 +52,8 @@ async def create_run(
     service: TheService,
     workspace: Workspace,
     prefer: Prefer,
-    waiting: UntilFinal,
     key: IdempotencyKey = None,
+    waiting: UntilFinal = until_final,
 ) -> Response:
     """Store a run. A quick one is solved at once; any other is queued."""
 
@@ -81,8 +81,8 @@ async def create_run_from_files(
     service: TheService,
     workspace: Workspace,
     prefer: Prefer,
-    waiting: UntilFinal,
     key: IdempotencyKey = None,
+    waiting: UntilFinal = until_final,
 ) -> Response:
     """Store a run whose input is filled from files, each named after the field that it fills."""
 
@@ -104,12 +104,10 @@ async def answer_post(
     workspace: str,
     submitted: Submitted,
     prefer: Preferences,
-    waiting: Waiting | None = None,
+    waiting: Wait = until_final,
 ) -> Response:
     address = (service.database, workspace, submitted.run.id)
-    run = await (waiting or until_final)(
-        submitted.run, partial(runs.get, *address), prefer.wait_seconds
-    )
+    run = await waiting(submitted.run, partial(runs.get, *address), prefer.wait_seconds)
     view = Run.of(run)
     headers = {"Location": view.links["self"]}
     if submitted.replayed:
@@ -166,7 +164,11 @@ def list_runs(
 
 @router.get("/{id}")
 async def get_run(
-    run_id: Id, service: TheService, workspace: Workspace, prefer: Prefer, waiting: UntilFinal
+    run_id: Id,
+    service: TheService,
+    workspace: Workspace,
+    prefer: Prefer,
+    waiting: UntilFinal = until_final,
 ) -> Run:
     """The run's status and progress."""
     read = partial(runs.get, service.database, workspace, run_id)

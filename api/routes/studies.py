@@ -9,7 +9,6 @@ from fastapi.responses import HTMLResponse
 
 from api import openapi
 from api.bodies import RawBody
-from api.building import TheBuilders
 from api.dependencies import Id, IdempotencyKey, Prefer, TheService, Workspace
 from api.downloads import (
     CSV,
@@ -22,14 +21,15 @@ from api.downloads import (
 from api.paging import IdFilter, PageQuery
 from api.problems import documented
 from api.proxy.prefix import Link
-from api.waiting import UntilFinal
+from api.waiting import UntilFinal, until_final
 from engines.base.documents import parse_json
 from store import studies
 from store.records import Record, Status, StudyRecord
 from workers.comparison import Comparison
 from workers.exports import products
-from workers.exports.products import Order
+from workers.exports.products import Order, Product
 from workers.requests import EngineName, validate
+from workers.service import Service
 from workers.studies import StudyRequest, submit_study
 from workers.submit import idempotency_of
 
@@ -85,8 +85,8 @@ async def create_study(
     service: TheService,
     workspace: Workspace,
     prefer: Prefer,
-    waiting: UntilFinal,
     key: IdempotencyKey = None,
+    waiting: UntilFinal = until_final,
 ) -> Study:
     """Validate every point, then queue a run for each."""
 
@@ -121,7 +121,11 @@ def list_studies(
 
 @router.get("/{id}")
 async def get_study(
-    study_id: Id, service: TheService, workspace: Workspace, prefer: Prefer, waiting: UntilFinal
+    study_id: Id,
+    service: TheService,
+    workspace: Workspace,
+    prefer: Prefer,
+    waiting: UntilFinal = until_final,
 ) -> Study:
     """The study's status and progress."""
     read = partial(studies.get, service.database, workspace, study_id)
@@ -134,22 +138,27 @@ def get_comparison(study_id: Id, service: TheService, workspace: Workspace) -> C
     return Comparison.load(service.database, workspace, study_id)
 
 
+def _order(product: Product, service: Service, workspace: str, study_id: str) -> Order:
+    """A study that is not there is refused before it takes a builder."""
+    return Order(product, workspace, studies.get(service.database, workspace, study_id).id)
+
+
 @router.get("/{id}/table.csv", response_class=Response, responses=documented_file(CSV))
-def get_comparison_csv(study_id: Id, builders: TheBuilders, workspace: Workspace) -> Response:
-    order = Order(products.study_table, workspace, study_id)
-    return built_csv(builders, order, f"study-{study_id[:8]}")
+def get_comparison_csv(study_id: Id, service: TheService, workspace: Workspace) -> Response:
+    order = _order(products.study_table, service, workspace, study_id)
+    return built_csv(order, f"study-{study_id[:8]}")
 
 
 @router.get("/{id}/table.xlsx", response_class=Response, responses=documented_file(XLSX))
-def get_comparison_workbook(study_id: Id, builders: TheBuilders, workspace: Workspace) -> Response:
-    order = Order(products.study_workbook, workspace, study_id)
-    return built_workbook(builders, order, f"study-{study_id[:8]}")
+def get_comparison_workbook(study_id: Id, service: TheService, workspace: Workspace) -> Response:
+    order = _order(products.study_workbook, service, workspace, study_id)
+    return built_workbook(order, f"study-{study_id[:8]}")
 
 
 @router.get("/{id}/report", response_class=HTMLResponse)
-def get_study_report(study_id: Id, builders: TheBuilders, workspace: Workspace) -> Response:
+def get_study_report(study_id: Id, service: TheService, workspace: Workspace) -> Response:
     """Each headline figure against what was varied, on one self-contained page."""
-    return built_report(builders, Order(products.study_page, workspace, study_id))
+    return built_report(_order(products.study_page, service, workspace, study_id))
 
 
 @router.post("/{id}/cancel", responses=documented(409))

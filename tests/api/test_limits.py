@@ -122,5 +122,5 @@ def test_each_workspace_has_an_allowance_that_refills_up_to_the_burst():
 def test_every_limit_is_in_the_manual():
     page = (Path(__file__).parents[2] / "docs" / "limits.md").read_text()
     names = {*ApiSettings.model_fields, *WorkerSettings.model_fields, *FormatSettings.model_fields}
-    limits = {name.upper() for name in names if name.startswith(("max_", "time_limit"))}
+    limits = {name.upper() for name in names if name.startswith(("max_", "time_limit", "builder"))}
     assert set(re.findall(r"^\| `GRIDCLEAR_(\w+)`", page, re.MULTILINE)) == limits

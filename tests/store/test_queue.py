@@ -125,3 +125,9 @@ def test_a_run_of_an_unknown_engine_waits_for_a_worker_that_has_it(database):
     queued_run(database, engine="future")
     assert claim(database) is None
     assert claim(database, versions={"future": 1})
+
+
+def test_a_lease_taken_under_a_clock_that_was_ahead_has_expired(database):
+    queued_run(database)
+    held = queue.claim(database, {"pool": 99}, 30 * 86_400)
+    assert queue.expired_claims(database) == [held]

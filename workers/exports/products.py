@@ -14,12 +14,14 @@ from workers.exports.overview import Overview
 from workers.outcomes import Outcome, about
 from workers.reports import run_report, study_report
 
+Product = Callable[[Database, "Order", BinaryIO], None]
+
 
 @dataclass(frozen=True)
 class Order:
     """What to make, of which run or study."""
 
-    product: "Callable[[Database, Order, BinaryIO], None]"
+    product: Product
     workspace: str
     id: str
     table: str = ""
@@ -30,17 +32,23 @@ class Order:
         return self.product in (run_table, study_table)
 
 
+def overview_of(database: Database, workspace: str, run_id: str) -> Overview:
+    outcome = Outcome.load(database, workspace, run_id)
+    return Overview.of(outcome.engine, outcome.given, outcome.result)
+
+
 def run_overview(database: Database, order: Order, file: BinaryIO) -> None:
-    outcome = Outcome.load(database, order.workspace, order.id)
-    overview = Overview.of(outcome.engine, outcome.given, outcome.result)
-    file.write(overview.model_dump_json().encode())
+    file.write(overview_of(database, order.workspace, order.id).model_dump_json().encode())
+
+
+def table_of_run(database: Database, workspace: str, run_id: str, name: str) -> Table:
+    tables = Outcome.load(database, workspace, run_id).tables()
+    require_table(name, list(tables))
+    return tables[name]
 
 
 def run_table(database: Database, order: Order, file: BinaryIO) -> None:
-    tables = Outcome.load(database, order.workspace, order.id).tables()
-    if order.table not in tables:
-        raise no_such_table(order.table, list(tables))
-    _write_csv(tables[order.table], file)
+    _write_csv(table_of_run(database, order.workspace, order.id, order.table), file)
 
 
 def run_workbook(database: Database, order: Order, file: BinaryIO) -> None:
@@ -65,8 +73,9 @@ def study_page(database: Database, order: Order, file: BinaryIO) -> None:
     file.write(study_report(Comparison.load(database, order.workspace, order.id)).encode())
 
 
-def no_such_table(name: str, names: list[str]) -> NotFoundError:
-    return NotFoundError(f"No such table. {suggest(name, names, 'tables')}")
+def require_table(name: str, names: list[str]) -> None:
+    if name not in names:
+        raise NotFoundError(f"No such table. {suggest(name, names, 'tables')}")
 
 
 def _write_csv(table: Table, file: BinaryIO) -> None:
