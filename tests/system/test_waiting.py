@@ -1,6 +1,7 @@
 """Callers who wait, a service that stops meanwhile, and one of several processes."""
 
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import httpx
 import psutil
@@ -15,7 +16,9 @@ def test_processes_share_the_socket_and_the_queue_and_answer_202_on_sigterm(tmp_
         url, first = deployment.client.base_url, psutil.Process(deployment.server.pid)
 
         def copies():
-            return [child for child in first.children() if child.net_connections("tcp")]
+            with suppress(psutil.NoSuchProcess):
+                return [child for child in first.children() if child.net_connections("tcp")]
+            return []
 
         def ask(request, headers):
             with httpx.Client(base_url=url, timeout=60, trust_env=False) as client:
