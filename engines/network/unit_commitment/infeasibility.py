@@ -44,7 +44,7 @@ def _own_faults(window: Window) -> Iterator[str]:
         if stored_mwh + gain_mwh < final_mwh(store) - _VISIBLE_MW:
             yield (
                 f"Store {store.name!r} can hold at most {stored_mwh + gain_mwh:,.6g} MWh after "
-                f"period {first + window.periods}, short of its final_mwh of {final_mwh(store):,.6g}"
+                f"period {first + window.periods}, short of its final_mwh"
             )
 
 

@@ -1,12 +1,13 @@
 """The result, from what each window kept."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 
 from engines.base.fields import Floats
 from engines.base.results import ResultModel
+from engines.base.stages import Message
 from engines.network.nodal.market import Market, window
 from engines.network.nodal.outcome import Outcome, Series, Totals
 from engines.network.nodal.report import report as nodal_report
@@ -24,6 +25,12 @@ from engines.system.costs import capacity_mw
 
 _ROUNDING = 1e-9
 _PARTICIPANTS = ("buses", "lines", "links", "generators", "storage")
+_AS_IN_NODAL = (
+    *("served_mwh", "unserved_mwh", "load_payment", "buses", "lines", "links"),
+    *("skipped_outages", "security_constraints"),
+)
+
+MessageT = TypeVar("MessageT", bound=Message)
 
 
 def report(given: UnitCommitmentInput, windows: Sequence[Kept]) -> UnitCommitmentResult:
@@ -42,16 +49,18 @@ def _without_series(item: ResultModel) -> ResultModel:
     return item.model_copy(update=dict.fromkeys(series))
 
 
+def _merged(parts: Sequence[MessageT], merge: Callable[[list[Any]], Any]) -> MessageT:
+    kind = type(parts[0])
+    return kind(
+        **{name: merge([getattr(part, name) for part in parts]) for name in kind.model_fields}
+    )
+
+
 def _in_full(given: UnitCommitmentInput, windows: Sequence[Kept]) -> UnitCommitmentResult:
     market, hours = Market.of(given, range(given.periods)), given.period_hours
     series = Series.joined([each.network for each in windows])
-    periods = Periods(**{
-        name: np.concatenate([getattr(each.periods, name) for each in windows])
-        for name in Periods.model_fields
-    })  # fmt: skip
-    accounts = Accounts(**{
-        name: sum(getattr(each.accounts, name) for each in windows) for name in Accounts.model_fields
-    })  # fmt: skip
+    periods = _merged([each.periods for each in windows], np.concatenate)
+    accounts = _merged([each.accounts for each in windows], sum)
     totals = Totals.of(market, series)
     network = nodal_report(
         given, [Outcome(totals=totals, chosen_periods=[], series=series, checks=[])]
@@ -89,12 +98,6 @@ def _in_full(given: UnitCommitmentInput, windows: Sequence[Kept]) -> UnitCommitm
     )
     result.warnings = [*network.warnings, *notices(given, result)]
     return result
-
-
-_AS_IN_NODAL = (
-    *("served_mwh", "unserved_mwh", "load_payment", "buses", "lines", "links"),
-    *("skipped_outages", "security_constraints"),
-)
 
 
 def _generators(

@@ -44,7 +44,7 @@ def add_switches(matrix: Matrix, unit: Unit, count: int, hours: float) -> Switch
 def _keep_state(
     matrix: Matrix, switches: Integers, periods: int, on: Integers, sign: int, most: int
 ) -> None:
-    """Whichever units switched in the last `periods` are still in that state (Rajan and Takriti)."""
+    """Units that switched in the last `periods` are still in that state (Rajan and Takriti)."""
     recent = np.array([later(switches, -age) for age in range(min(periods, len(on)))])
     rows = matrix.rows(-np.inf, most, (recent != NONE).any(axis=0))
     matrix.add(rows, recent)

@@ -18,7 +18,7 @@ def roster(unit: Unit, size: int, running: Integers) -> Flags:
     rested = iter(_rests(unit, idle, stops, starts).tolist())
     # Who takes each rest, and when each unit that is on last started.
     resting = list(range(idle))
-    started = {member: -np.inf for member in range(size - idle)}
+    started = dict.fromkeys(range(size - idle), -np.inf)
     on = np.zeros((size, len(running)), bool)
     for period, count in enumerate(change.tolist()):
         for _ in range(-count):
@@ -33,7 +33,7 @@ def roster(unit: Unit, size: int, running: Integers) -> Flags:
 
 
 def _rests(unit: Unit, idle: int, stops: Integers, starts: Integers) -> Integers:
-    """For each start, the rest that it ends: those from before the window, then one for each stop."""
+    """The rest that each start ends. Those from before the window come before the stops."""
     lags = starts[:, None] - stops
     after_stop = np.where(
         lags >= unit.down_periods, unit.start_cost(lags * unit.period_seconds), np.inf
