@@ -1,4 +1,6 @@
-"""From a fractional commitment to a whole one, by rounding a few units at a time."""
+"""From a fractional commitment to a whole one, by rounding a little and solving again."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,34 +12,59 @@ from engines.network.unit_commitment.program.solver import WHOLE
 _SHARE = 0.2
 
 
-def dive(model: Model, lower: Floats, upper: Floats, cutoff: float = np.inf) -> Floats | None:
-    """How many of each group are on, within these bounds. None at a dead end, or past `cutoff`.
+@dataclass(frozen=True)
+class _Node:
+    """Bounds on how many of each group are on, and the cheapest fractional answer within them."""
 
-    Rounding up is nearly always safe: it costs a unit's running, where rounding down sheds load.
+    lower: Floats
+    upper: Floats
+    objective: float
+    whole: Floats
+    fraction: Floats
+
+
+def limits(model: Model) -> tuple[Floats, Floats]:
+    return model.solver.lower[model.on], model.solver.upper[model.on]
+
+
+def dive(
+    model: Model, lower: Floats, upper: Floats, cutoff: float = np.inf, trials: int = 0
+) -> Floats | None:
+    """How many of each group are on, within these bounds. None at a dead end, or at `cutoff`.
+
+    The first `trials` roundings are of the largest units, and are tried both ways. The rest go up,
+    which is nearly always safe: it costs a unit's running, where rounding down sheds load.
     """
-    solver, lower, upper = model.solver, lower.copy(), upper.copy()
+    size_mw = np.reshape([model.window.units[g[0]].max_mw for g in model.groups], lower.shape)
 
-    def solved(low: Floats, high: Floats) -> bool:
-        solver.bound_columns(model.on, low, high)
-        return model.solve() and solver.objective < cutoff
-
-    if not solved(lower, upper):
-        return None
-    while True:
-        running = solver.values[model.on]
-        below = np.floor(running + WHOLE)
-        fraction = np.where(running - below > WHOLE, running - below, 0)
-        if not (count := np.count_nonzero(fraction)):
-            return below
-        batch = fraction >= np.sort(fraction, axis=None)[-max(1, int(count * _SHARE))] - 1e-9
-        fullest = np.arange(fraction.size).reshape(fraction.shape) == fraction.argmax()
-        for low, high in (
-            (np.where(batch, below + 1, lower), upper),
-            (np.where(fullest, below + 1, lower), upper),
-            (lower, np.where(fullest, below, upper)),
-        ):
-            if solved(low, high):
-                lower, upper = low, high
-                break
-        else:
+    def solved(low: Floats, high: Floats) -> _Node | None:
+        model.solver.bound_columns(model.on, low, high)
+        if not (model.solve() and model.solver.objective < cutoff):
             return None
+        running = model.solver.values[model.on]
+        whole = np.floor(running + WHOLE)
+        fraction = np.where(running - whole > WHOLE, running - whole, 0)
+        return _Node(low, high, model.solver.objective, whole, fraction)
+
+    def up(node: _Node, which: Floats) -> _Node | None:
+        return solved(np.where(which, node.whole + 1, node.lower), node.upper)
+
+    def down(node: _Node, which: Floats) -> _Node | None:
+        return solved(node.lower, np.where(which, node.whole, node.upper))
+
+    node = solved(lower, upper)
+    while node and (count := np.count_nonzero(node.fraction)):
+        fraction = node.fraction
+        if (trials := trials - 1) >= 0:
+            largest = _greatest(np.where(fraction > 0, 10 * size_mw + fraction, -np.inf))
+            ways = filter(None, (up(node, largest), down(node, largest)))
+            node = min(ways, key=lambda way: way.objective, default=None)
+            continue
+        least = np.sort(fraction, axis=None)[-max(1, int(count * _SHARE))]
+        batch, fullest = (fraction >= least - 1e-9) * 1.0, _greatest(fraction)
+        node = up(node, batch) or (batch.sum() > 1 and up(node, fullest)) or down(node, fullest)
+    return node.whole if node else None
+
+
+def _greatest(scores: Floats) -> Floats:
+    return (np.arange(scores.size).reshape(scores.shape) == scores.argmax()) * 1.0
