@@ -32,7 +32,7 @@ def check(given: NodalInput, result: NodalResult) -> list[Check]:
         return result.checks
     if given.detail == "summary":
         return [*(c for c in result.checks if c.name != "money_balance"), _money(result)]
-    market, series = Market.of(given, range(given.periods)), _series_of(given, result)
+    market, series = Market.of(given, range(given.periods)), series_of(given, result)
     if given.is_power_flow:
         return check_series(given, market, series)
     split = series.price - series.energy_price - _table(result.buses, "congestion_price", given)
@@ -52,7 +52,7 @@ def _table(items: Sequence[Any], field: str, given: NodalInput) -> Floats:
     )
 
 
-def _series_of(given: NodalInput, result: NodalResult) -> Series:
+def series_of(given: NodalInput, result: NodalResult) -> Series:
     position = {line.name: index for index, line in enumerate(given.system.lines)}
     security = [
         (row.period - 1, position[row.line], position[row.outage], row.flow_mw, row.shadow_price)
