@@ -12,6 +12,8 @@ NAMES = (
     "bilateral",
     "nodal",
     "large_grids",
+    "unit_commitment",
+    "rolling_week",
     "pool",
     "service",
     "large_results",

@@ -15,16 +15,24 @@ class Ratio:
     # The two measurements, in words.
     measured: str
     at_most: bool = False
+    # The peer was stopped before it finished, so the true ratio is greater.
+    is_floor: bool = False
 
     @property
     def met(self) -> bool:
         return self.ratio <= self.target if self.at_most else self.ratio >= self.target
 
+    @property
+    def figure(self) -> str:
+        ratio = f"{self.ratio:,.0f}" if self.ratio >= 100 else f"{self.ratio:.3g}"
+        return f"{'over ' if self.is_floor else ''}{ratio}×"
+
     def __str__(self) -> str:
         target = f"{'at most' if self.at_most else 'at least'} {self.target:,g}×"
         verdict = "met" if self.met else "MISSED"
-        ratio = f"{self.ratio:,.0f}" if self.ratio >= 100 else f"{self.ratio:.3g}"
-        return f"{self.work} | {self.beside} | {ratio}× | {target}, {verdict} | {self.measured}"
+        return (
+            f"{self.work} | {self.beside} | {self.figure} | {target}, {verdict} | {self.measured}"
+        )
 
 
 class AnswersDifferError(Exception):
