@@ -10,6 +10,8 @@ from engines.network.unit_commitment.program.solver import WHOLE
 
 # The share of the fractional commitments, the fullest first, that each round takes up.
 _SHARE = 0.2
+# After every so many rounds, all are taken up at once if that costs only this share of the gap.
+_PATIENCE, _SLIGHT = 8, 0.1
 
 
 @dataclass(frozen=True)
@@ -52,14 +54,20 @@ def dive(
     def down(node: _Node, which: Floats) -> _Node | None:
         return solved(node.lower, np.where(which, node.whole, node.upper))
 
-    node = solved(lower, upper)
+    node, rounds = solved(lower, upper), -trials
     while node and (count := np.count_nonzero(node.fraction)):
         fraction = node.fraction
-        if (trials := trials - 1) >= 0:
+        if (rounds := rounds + 1) <= 0:
             largest = _greatest(np.where(fraction > 0, 10 * size_mw + fraction, -np.inf))
             ways = filter(None, (up(node, largest), down(node, largest)))
             node = min(ways, key=lambda way: way.objective, default=None)
             continue
+        if rounds % _PATIENCE == 0:
+            # In a large fleet, each small unit that is rounded only leaves the next one fractional.
+            ceiling = node.whole + (fraction > 0)
+            slight = _SLIGHT * model.window.given.gap * abs(node.objective)
+            if (last := solved(ceiling, ceiling)) and last.objective <= node.objective + slight:
+                return ceiling
         least = np.sort(fraction, axis=None)[-max(1, int(count * _SHARE))]
         batch, fullest = (fraction >= least - 1e-9) * 1.0, _greatest(fraction)
         node = up(node, batch) or (batch.sum() > 1 and up(node, fullest)) or down(node, fullest)
