@@ -110,4 +110,52 @@ class NetworkChart:
     caption: str = ""
 
 
-Chart = CurveChart | BarChart | SpanChart | NetworkChart
+@dataclass(frozen=True)
+class Layer:
+    label: str
+    # One for each period.
+    values: Values
+    # A `plain` layer has the colour of its place in the stack.
+    tone: Literal["plain", "grey", "alert"] = "plain"
+
+
+@dataclass(frozen=True)
+class StackChart:
+    """Areas through time, stacked upwards from zero, and downwards where they are negative."""
+
+    title: str
+    x_axis: Axis
+    y_axis: Axis
+    # When each period begins and the last one ends: times, or hours from the start.
+    edges: Floats | Sequence[datetime]
+    # At most eight plain ones, which come first.
+    layers: Sequence[Layer]
+    # A line over the stack, such as the load that it meets.
+    outline: Layer | None = None
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Lane:
+    name: str
+    # A place in the chart's `groups`.
+    group: int
+    # 1 or 0 for each period.
+    on: Sequence[int]
+
+
+@dataclass(frozen=True)
+class TimelineChart:
+    """When each of several things is on. Of many, those that switch most are drawn."""
+
+    title: str
+    x_axis: Axis
+    # As in a stack.
+    edges: Floats | Sequence[datetime]
+    # At most eight, coloured as the layers of a stack in the same order.
+    groups: Sequence[str]
+    lanes: Sequence[Lane]
+    caption: str = ""
+
+
+Chart = CurveChart | BarChart | SpanChart | NetworkChart | StackChart | TimelineChart

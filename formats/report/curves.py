@@ -53,7 +53,7 @@ def draw_curves(chart: CurveChart) -> Drawing:
     axes.set_ylabel(textwrap.fill(drawing.axis_title(chart.y_axis, 60), 38))
     drawing.graduate(axes.yaxis, room=200)
     if isinstance(start, datetime):
-        _calendar(axes, start.tzinfo, wide)
+        calendar(axes, start.tzinfo, wide)
     else:
         whole = all((np.nan_to_num(trace.x) % 1 == 0).all() for trace in traces)
         drawing.graduate(axes.xaxis, room=48, whole=whole)
@@ -62,7 +62,7 @@ def draw_curves(chart: CurveChart) -> Drawing:
 
 
 def _trace(curve: Curve, chart: CurveChart) -> _Trace:
-    x, y = _positions(curve.x), thinning.floats(curve.y)
+    x, y = positions(curve.x), thinning.floats(curve.y)
     margin = np.zeros(len(y)) if curve.margin is None else thinning.floats(curve.margin)
     margin = np.nan_to_num(margin)
     for values, axis in ((x, chart.x_axis), (y, chart.y_axis)):
@@ -75,7 +75,7 @@ def _trace(curve: Curve, chart: CurveChart) -> _Trace:
     return _Trace(curve, x[kept], y[kept], margin[kept])
 
 
-def _positions(x: Values | Sequence[datetime]) -> Floats:
+def positions(x: Values | Sequence[datetime]) -> Floats:
     if len(x) and isinstance(x[0], datetime):
         stamps = cast(Sequence[datetime], x)
         seconds = [(at if at.tzinfo else at.replace(tzinfo=UTC)).timestamp() for at in stamps]
@@ -137,7 +137,7 @@ def _steady(axes: Axes) -> None:
         axes.set_ylim(high - reach, high + reach)
 
 
-def _calendar(axes: Axes, zone: tzinfo | None, wide: bool) -> None:
+def calendar(axes: Axes, zone: tzinfo | None, wide: bool) -> None:
     low, high = axes.dataLim.intervalx
     axes.set_xlim((low, high) if high > low else (low - 0.1, high + 0.1))
     kit: Any = dates

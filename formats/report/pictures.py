@@ -12,11 +12,12 @@ import matplotlib
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from engines.base.charts import BarChart, Chart, CurveChart, SpanChart
+from engines.base.charts import BarChart, Chart, CurveChart, SpanChart, StackChart, TimelineChart
 from formats.report.bars import draw_bars, draw_spans
 from formats.report.curves import draw_curves
 from formats.report.drawing import INTERVALS, NARROW, STYLE, Drawing, Key
 from formats.report.network import draw_network
+from formats.report.periods import draw_stack, draw_timeline
 from formats.report.text import printable
 
 # matplotlib's settings belong to the process, so charts are drawn one at a time.
@@ -59,6 +60,10 @@ def _draw(chart: Chart) -> Drawing:
         return draw_curves(chart)
     if isinstance(chart, BarChart):
         return draw_bars(chart)
+    if isinstance(chart, StackChart):
+        return draw_stack(chart)
+    if isinstance(chart, TimelineChart):
+        return draw_timeline(chart)
     return draw_spans(chart) if isinstance(chart, SpanChart) else draw_network(chart)
 
 

@@ -56,12 +56,12 @@ def tables(given: NodalInput, result: NodalResult) -> list[Table]:
     if given.detail == "full":
         dispatch = [Column("dispatch_mw", "MW")]
         found += [
-            _by_period(given, "prices", "bus", result.buses, _BUS_SERIES),
-            _by_period(given, "dispatch", "generator", result.generators, dispatch),
+            by_period(given, "prices", "bus", result.buses, _BUS_SERIES),
+            by_period(given, "dispatch", "generator", result.generators, dispatch),
             _flows(given, result),
         ]
         if result.links:
-            found.append(_by_period(given, "link_flows", "link", result.links, _FLOW[:1]))
+            found.append(by_period(given, "link_flows", "link", result.links, _FLOW[:1]))
     if given.security == "n-1":
         skipped = [[name] for name in result.skipped_outages]
         title = "Losses that would split the network"
@@ -86,7 +86,7 @@ def _lines(given: NodalInput, result: NodalResult) -> Table:
 
 
 def _flows(given: NodalInput, result: NodalResult) -> Table:
-    table = _by_period(given, "flows", "line", result.lines, _FLOW)
+    table = by_period(given, "flows", "line", result.lines, _FLOW)
     return replace(
         table,
         columns=[*table.columns, *_PLACE],
@@ -94,7 +94,7 @@ def _flows(given: NodalInput, result: NodalResult) -> Table:
     )
 
 
-def _by_period(
+def by_period(
     given: NodalInput, name: str, kind: str, items: Sequence[Any], columns: Sequence[Column]
 ) -> Table:
     axis, moments = period_axis(given, given.periods)

@@ -26,6 +26,7 @@ def test_the_engines_that_take_a_system():
     assert TAKERS == [
         "pool",
         "nodal",
+        "unit_commitment",
         "adequacy",
         "contract_premium",
         "oligopoly",
@@ -44,7 +45,7 @@ def test_the_stored_input_is_the_system_as_it_was_sent(engine):
     assert json.loads(accepted(engine, stored).model_dump_json()) == stored
 
 
-@pytest.mark.parametrize("engine", [name for name in TAKERS if name != "nodal"])
+@pytest.mark.parametrize("engine", [n for n in TAKERS if n not in ("nodal", "unit_commitment")])
 def test_a_system_beside_the_engines_own_lists_is_refused(engine):
     own, model = ENGINES[engine].input_model, ENGINES[engine].system_model
     assert set(model.replaces) == own.model_fields.keys() - model.model_fields.keys()
