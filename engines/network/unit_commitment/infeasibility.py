@@ -26,7 +26,7 @@ _MOST_NODES = 200
 def diagnose(window: Window) -> InfeasibleError:
     cause = next(_own_faults(window), None) or _shared_fault(window)
     if window.market.periods.start:
-        cause += ". An earlier window left this state: a longer look_ahead_hours may avoid it"
+        cause += ". If an earlier window led to this, a longer look_ahead_hours may avoid it"
     return InfeasibleError(cause)
 
 
@@ -133,21 +133,37 @@ def _full_lines(model: Model, values: Floats, period: int) -> str:
 
 
 def _cannot_fall(window: Window, on: Flags, period: int) -> str:
-    reasons = []
-    for unit, running in zip(window.units, on, strict=True):
-        if not running[period] or (unit.min_mw[period] <= 0 and np.isinf(unit.fall_mw)):
-            continue
-        rules = ["min_mw"] * bool(unit.min_mw[period] > 0)
-        rules += ["ramp_down_mw_per_hour"] * bool(
-            unit.before.output_mw - (period + 1) * unit.fall_mw > unit.min_mw[period]
-        )
-        if unit.must_be_on[period]:
-            rules.append("always on")
-        elif unit.before.on and period < unit.held_periods:
-            rules.append("min_up_hours")
-        elif unit.before.on and not unit.may_stop_at_once:
-            rules.append("too high to stop")
-        reasons.append(f"{unit.name!r} ({', '.join(rules or ['its ramps'])})")
+    reasons = [
+        f"{unit.name!r} ({', '.join([*rules, _why_on(unit, period)])})"
+        for unit, running in zip(window.units, on, strict=True)
+        if running[period] and (rules := _floors(unit, running, period))
+    ]
     if not reasons:
         return "Look at the negative loads, and at the least flows of the links"
     return f"These generators can neither go lower nor stop: {first_few(reasons)}"
+
+
+def _floors(unit: Unit, on: Flags, period: int) -> list[str]:
+    """What holds its output up: its minimum, or a ramp from or to a higher one in this run."""
+    # The period before the window comes first, with the output that it had.
+    least_mw, running = np.append(unit.before.output_mw, unit.min_mw), np.append(unit.before.on, on)
+    away, stops = np.arange(len(running)) - 1 - period, np.cumsum(~running)
+    in_run = running & (stops == stops[period + 1])
+    rules = ["min_mw"] * bool(unit.min_mw[period] > 0)
+    for rule, ramp_mw, others in (
+        ("ramp_down_mw_per_hour", unit.fall_mw, in_run & (away < 0)),
+        ("ramp_up_mw_per_hour", unit.rise_mw, in_run & (away > 0)),
+    ):
+        if (least_mw[others] - np.abs(away[others]) * ramp_mw > unit.min_mw[period]).any():
+            rules.append(rule)
+    return rules
+
+
+def _why_on(unit: Unit, period: int) -> str:
+    if unit.must_be_on[period]:
+        return "always on"
+    if unit.before.on and period < unit.held_periods:
+        return "min_up_hours"
+    if unit.before.on and not unit.may_stop_at_once:
+        return "too high to stop"
+    return "needed in another period"

@@ -1,6 +1,6 @@
 """What a window gives for the periods that are kept: its series, its settlement, its handover."""
 
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from typing import Any
 
 import numpy as np
@@ -69,10 +69,13 @@ def kept(window: Window, schedule: Schedule, prices: Prices, solved: WindowResul
     states = [
         astuple(unit.after(*its)) for unit, *its in zip(window.units, on, output_mw, strict=True)
     ]
-    accounts = _accounts(window, on, output_mw, reserve_mw, prices)
+    network = _network(window, schedule, prices, output_mw[units].T)
+    # A bus without a price has a dual all the same, and nobody is settled at that.
+    paid = replace(prices, energy=np.nan_to_num(network.price))
+    accounts = _accounts(window, on, output_mw, reserve_mw, paid)
     return Kept(
         window=solved,
-        network=_network(window, schedule, prices, output_mw[units].T),
+        network=network,
         periods=Periods(
             on=on[units].T,
             reserve_mw=reserve_mw[units].T,

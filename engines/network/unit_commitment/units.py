@@ -110,6 +110,12 @@ class Unit:
         carried = np.where(since == 0, self.before.seconds - self.period_seconds, 0)
         return np.asarray((periods - since + 1) * self.period_seconds + carried)
 
+    def switches_early(self, on: Flags) -> bool:
+        """Whether two switches within the window are closer than its minimum time."""
+        switched = np.flatnonzero(on != np.append(self.before.on, on[:-1]))
+        least = np.where(on[switched[:-1]], self.up_periods, self.down_periods)
+        return bool((np.diff(switched) < least).any())
+
     def start_charges(self, on: Flags) -> Floats:
         seconds_off = np.append(self.before.seconds, self.ages(on)[:-1])
         return np.where(self.switches(on)[0], self.start_cost(seconds_off), 0.0)

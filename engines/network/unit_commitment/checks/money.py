@@ -24,7 +24,9 @@ def money_checks(record: Record) -> list[Check]:
     revenue = for_energy + np.array(result.reserve_price)[:, None] * record.reserve_mw * hours
     firsts = [periods.start for periods, _ in record.windows]
     make_whole = np.maximum(np.add.reduceat(cost - revenue, firsts), 0)
-    for_stores = record.price[:, record.store_bus] * (record.discharge_mw - record.charge_mw) * hours
+    for_stores = (
+        record.price[:, record.store_bus] * (record.discharge_mw - record.charge_mw) * hours
+    )
     turnover = (np.abs(cost) + np.abs(revenue)).sum(axis=0)
     lost, paid = figures(generators, "lost_opportunity_cost"), totals.load_payment.sum() * hours
     traded = np.abs(for_energy).sum() + np.abs(for_stores).sum()
@@ -69,7 +71,9 @@ def money_checks(record: Record) -> list[Check]:
 
 def _agree(name: str, *claims: tuple[Any, Any, Any]) -> Check:
     """Each claim is what is stated, what it should be, and the size of the terms that make it."""
-    stated, expected, size = np.hstack([np.reshape(np.broadcast_arrays(*c), (3, -1)) for c in claims])
+    stated, expected, size = np.hstack(
+        [np.reshape(np.broadcast_arrays(*c), (3, -1)) for c in claims]
+    )
     return Check.of(name, stated - expected, np.maximum(np.abs(expected), size), _TOLERANCE)
 
 
@@ -82,7 +86,9 @@ def _hourly_cost(record: Record) -> Floats:
         if generator.cost_slope:
             limits_mw = np.min(generator.min_mw), np.max(generator.max_mw or 0.0)
             ends_mw = np.linspace(limits_mw[0], max(limits_mw), _CHORDS + 1)
-            cost[:, at] += np.interp(output_mw[:, at], ends_mw, generator.cost_slope * ends_mw**2 / 2)
+            cost[:, at] += np.interp(
+                output_mw[:, at], ends_mw, generator.cost_slope * ends_mw**2 / 2
+            )
     return cost
 
 

@@ -39,7 +39,8 @@ def add_held(matrix: Matrix, unit: Unit, on: Flags, sale: Sale) -> Held:
         top_mw[0] = np.fmin(top_mw[0], before_mw + unit.rise_mw)
         least_mw[0] = np.fmax(least_mw[0], before_mw - unit.fall_mw)
     most_mw = np.where(stops, np.minimum(top_mw, unit.stopping_mw), top_mw)
-    if (least_mw > most_mw + ROUNDING_MW).any():
+    # A commitment that breaks the unit's own rules gets a row that nothing can meet.
+    if (least_mw > most_mw + ROUNDING_MW).any() or (starts.any() and unit.switches_early(on)):
         matrix.rows([1.0], [1.0])
     most_mw = np.maximum(most_mw, least_mw)
 
