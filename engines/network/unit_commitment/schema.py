@@ -4,18 +4,18 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from engines.base.fields import InputModel, NonNegative, Positive, whole
+from engines.base.fields import InputModel, NonNegative, Positive, Share, between, whole
 from engines.network.nodal.schema import NodalInput
 from engines.network.unit_commitment.from_system import as_committed
 from engines.system.request import Conversion
 
-_Hours = Annotated[float, Field(strict=True, ge=0, le=1e6)]
+_Hours = Annotated[float, *between(0, 1e6)]
 
 
 class Horizon(InputModel):
     """How a long study is cut into windows, which are solved one after another."""
 
-    step_hours: Annotated[_Hours, Field(gt=0)]
+    step_hours: Annotated[Positive, Field(le=1e6)]
     """How much of each window is kept."""
     look_ahead_hours: _Hours = 0.0
     """How much further each window sees."""
@@ -24,7 +24,7 @@ class Horizon(InputModel):
 class UnitCommitmentInput(NodalInput):
     """A system whose units are to be switched on and off, and dispatched, at least cost."""
 
-    gap: Annotated[float, Field(strict=True, ge=0, le=1)] = 0.005
+    gap: Share = 0.005
     """The search stops once no schedule can be cheaper by more than this share."""
     max_nodes: Annotated[int, *whole(0, 10**8)] = 2000
     """The most branch-and-bound nodes for one window."""
