@@ -73,7 +73,7 @@ def backlog(database: Database) -> Backlog:
     unfinished = (
         sa.select(runs.c.status, sa.func.count(), sa.func.min(runs.c.created_at))
         .join_from(steps, runs)
-        .where(steps.c.kind != StepKind.PART)
+        .where(steps.c.kind.in_((StepKind.PLAN, StepKind.COMBINE)))
         .group_by(runs.c.status)
     )
     by_state = sa.select(steps.c.state, sa.func.count()).group_by(steps.c.state)

@@ -2,7 +2,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from store import queue, runs
+from store import queue, runs, totals
 from store.records import Ending
 from store.work import PartOutcome, Round
 from tests.support.stored import queued_run, read
@@ -18,11 +18,11 @@ def commit(database, held, report):
     return queue.commit(database, held, report, seconds=1, lease_seconds=60)
 
 
-def planned_run(database, parts):
+def planned_run(database, parts, in_order=False):
     run_id = queued_run(database)
     held = claim(database)
     queue.begin(database, held, VERSIONS)
-    commit(database, held, Round("shared", [str(part) for part in range(parts)], progress=1))
+    commit(database, held, Round("shared", [str(part) for part in range(parts)], 1, in_order))
     return run_id
 
 
@@ -43,6 +43,41 @@ def test_whoever_commits_the_last_part_combines_them_in_order(database):
     commit(database, combining, Ending("{}"))
     assert (read(database, run_id).status, read(database, run_id).progress) == ("succeeded", 1)
     assert runs.result_json(database, "default", run_id) == "{}"
+
+
+def test_parts_that_follow_one_another_go_singly_each_with_the_outcome_before(database):
+    run_id = planned_run(database, parts=3, in_order=True)
+    for at, before in enumerate([[], ["a"], ["b"]]):
+        held = claim(database)
+        assert claim(database) is None
+        job, _ = queue.begin(database, held, VERSIONS)
+        assert (job.shared, job.part, list(job.outcomes)) == ("shared", str(at), before)
+        assert read(database, run_id).progress == pytest.approx(at / 3)
+        assert totals.backlog(database).running_runs == 1
+        combining = commit(database, held, PartOutcome("abc"[at]))
+        assert (combining is None) == (at < 2)
+    assert queue.begin(database, combining, VERSIONS)[0].outcomes == ["a", "b", "c"]
+
+
+def test_a_lost_sequel_is_done_again_and_its_late_outcome_frees_nothing(database):
+    planned_run(database, parts=3, in_order=True)
+    commit(database, claim(database), PartOutcome("a"))
+    lost = claim(database)
+    queue.lose(database, lost, "it crashed")
+    again = claim(database)
+    commit(database, lost, PartOutcome("stale"))
+    assert claim(database) is None
+    assert queue.begin(database, again, VERSIONS)[0].outcomes == ["a"]
+    commit(database, again, PartOutcome("b"))
+    assert queue.begin(database, claim(database), VERSIONS)[0].outcomes == ["b"]
+
+
+def test_no_sequel_follows_a_cancelled_part(database):
+    run_id = planned_run(database, parts=3, in_order=True)
+    held = claim(database)
+    runs.cancel(database, "default", run_id)
+    commit(database, held, PartOutcome("a"))
+    assert claim(database) is None
 
 
 def test_racing_workers_take_each_part_once_and_one_combines(database):

@@ -43,7 +43,7 @@ class Sabotage:
 
     @contextmanager
     def order(self, name):
-        """`hold-plan`, `hold-part`, `crash` or `upgrade`."""
+        """`hold-plan`, `hold-part`, `hold-sequel`, `crash` or `upgrade`."""
         (self._orders / name).touch()
         try:
             yield

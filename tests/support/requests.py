@@ -31,6 +31,12 @@ def short_search(**changes):
     return example("bilateral", "kan_table_5_21", **{"genetic": genetic, "seed": 1, **changes})
 
 
+def rolling_day():
+    """Three windows, with a minimum time and a store's level to carry from one to the next."""
+    horizon = {"step_hours": 10, "look_ahead_hours": 4}
+    return example("unit_commitment", "evening_peak", horizon=horizon)
+
+
 def endless_study():
     """Far too long to finish in a test."""
     return example("contract_premium", "four_buses", scenarios=10_000_000)

@@ -10,7 +10,7 @@ import pytest
 from store.database import Database
 from tests.support.cluster import LEASE_SECONDS, TIME_LIMIT_SECONDS, is_running, own_cluster
 from tests.support.own_servers import frozen
-from tests.support.requests import post, short_search
+from tests.support.requests import post, rolling_day, short_search
 from tests.support.servers import eventually
 from tests.support.undisturbed import undisturbed
 
@@ -71,6 +71,23 @@ def test_a_killed_worker_leaves_no_process_and_another_takes_its_part(cluster):
         cluster.workers[0].kill()
         eventually(lambda: not is_running(child))
     assert cluster.events("lease_expired", run_id)
+
+
+def test_a_rolling_study_resumes_at_the_window_whose_worker_was_killed(cluster):
+    cluster.heal()
+    with cluster.sabotage.order("hold-sequel"):
+        run_id = accepted(cluster, rolling_day())
+        (holder,) = cluster.sabotage.holders(1, "sequel")
+        run = cluster.client.get(f"/v1/runs/{run_id}").json()
+        assert (run["status"], run["progress"]) == ("running", pytest.approx(1 / 3, abs=0.01))
+        (worker,) = (each for each in cluster.workers if each.pid == holder.ppid())
+        worker.kill()
+        eventually(lambda: not is_running(holder))
+    assert_unharmed(cluster, run_id, rolling_day())
+    assert cluster.events("lease_expired", run_id)
+    kinds = sorted(done["kind"] for done in cluster.events("step_done", run_id))
+    assert kinds == ["combine", "part", "plan", "sequel", "sequel"]
+    cluster.heal()
 
 
 def test_sigterm_hands_work_back_long_before_its_lease_ends(cluster):

@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.cluster import LEASE_SECONDS, Sabotage, is_running
 from tests.support.deployment import Deployment
-from tests.support.requests import finished, post, short_search
+from tests.support.requests import finished, post, rolling_day, short_search
 from tests.support.servers import eventually
 from tests.support.undisturbed import undisturbed
 
@@ -38,6 +38,19 @@ def test_a_killed_server_leaves_no_process_and_resumes_its_run(service):
     service.server = service.serve()
     assert finished(service.client, run)["status"] == "succeeded"
     assert service.client.get(f"/v1/runs/{run['id']}/result").json() == undisturbed(STUDY)
+
+
+def test_a_rolling_study_is_cancelled_between_windows_and_another_outlives_its_process(service):
+    with service.sabotage.order("hold-sequel"):
+        cancelled = post(service.client, rolling_day()).json()
+        (holder,) = service.sabotage.holders(1, "sequel")
+        service.client.post(f"/v1/runs/{cancelled['id']}/cancel").raise_for_status()
+        eventually(lambda: not is_running(holder))
+        run = post(service.client, rolling_day()).json()
+        service.sabotage.holders(1, "sequel")[0].kill()
+    assert finished(service.client, cancelled)["status"] == "cancelled"
+    assert finished(service.client, run)["status"] == "succeeded"
+    assert service.client.get(f"/v1/runs/{run['id']}/result").json() == undisturbed(rolling_day())
 
 
 def test_a_process_spawned_after_an_upgrade_in_place_starts_the_run_afresh(service):
