@@ -80,8 +80,8 @@ def draw_stack(chart: StackChart) -> Drawing:
                 sides[side] = base + height
                 axes.stairs(sides[side], steps.x, baseline=base, fill=True, color=colour)
     if outline := chart.outline:
-        line = steps.means(outline.values)
-        axes.stairs(line, steps.x, baseline=None, color=INK, linewidth=1.3, zorder=3)
+        line, width = steps.means(outline.values), 1.3 if steps.size == 1 else 0.7
+        axes.stairs(line, steps.x, baseline=None, color=INK, linewidth=width, zorder=3)
         keys.append(Key(outline.label, INK, "line"))
     axes.axhline(0, color=INK, linewidth=0.6)
     axes.grid(axis="y")

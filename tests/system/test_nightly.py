@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
+from store import keys
 from store.database import Database
 from tests.support.deployment import MODES, deployed
 from tests.support.files import load
@@ -15,6 +16,11 @@ from tests.support.pages import blocks, run_commands
 from tests.support.receiver import Receiver
 from workers.schedules import fire_due
 from workers.settings import WorkerSettings
+
+
+def column(path, name):
+    with path.open(encoding="utf-8-sig") as table:
+        return [float(row[name]) for row in csv.DictReader(table)]
 
 
 @pytest.mark.parametrize("mode", MODES)
@@ -28,30 +34,29 @@ def test_upload_schedule_and_call_back(mode, tmp_path, monkeypatch):
         secret, *commands = blocks("docs/nightly.md")
         run_commands([secret], deployment, tmp_path)
         receiver.secret = (tmp_path / "webhook.secret").read_text().strip()
-        run_commands(commands, deployment, tmp_path, RECEIVER=receiver.url)
+        # One service has keys, and the other has none.
+        key = keys.create(database, "default") if mode == "celery" else ""
+        client.headers.update({"Authorization": f"Bearer {key}"} if key else {})
+        run_commands(commands, deployment, tmp_path, RECEIVER=receiver.url, KEY=key)
 
-        with (tmp_path / "comparison.csv").open(encoding="utf-8-sig") as table:
-            revenues = [float(row["pool_revenue"]) for row in csv.DictReader(table)]
-        assert revenues == [6 * (600 * 40 + 2800 * gas) for gas in (60, 80, 100)]
+        assert column(tmp_path / "prices.csv", "price") == pytest.approx([40, 80, 80, 40])
+        assert column(tmp_path / "dispatch.csv", "on")[1::2] == [0, 1, 1, 0]
         calls = receiver.wait_for(3)
         assert [call.answer for call in calls] == [500, 503, 204]
-        assert {(call.id, call.event["type"]) for call in calls} == {
-            (calls[0].id, "study.succeeded")
-        }
+        assert {(call.id, call.event["type"]) for call in calls} == {(calls[0].id, "run.succeeded")}
 
         # The next evening, and the night after it.
-        client.put("/v1/datasets/load", content=load(100, 100)).raise_for_status()
+        client.put("/v1/datasets/load", content=load(400, 500)).raise_for_status()
         schedule = json.loads((tmp_path / "schedule.json").read_text())
         due = datetime.fromisoformat(schedule["next_fire_at"])
-        assert due.astimezone(ZoneInfo("Europe/Berlin")).hour in (2, 3)
+        assert due.astimezone(ZoneInfo("Europe/Berlin")).hour == 22
         monkeypatch.setenv("GRIDCLEAR_WEBHOOK_HOSTS", receiver.host)
         fire_due(database, WorkerSettings(), lambda: None, now=due)
-        study = receiver.wait_for(4)[-1].event["data"]
-        assert (study["datasets"], study["succeeded"]) == ({"demand_mw": "load@2"}, 3)
-
-        assert study["name"] == schedule["name"]
+        run = receiver.wait_for(4)[-1].event["data"]
+        assert run["datasets"] == {"system": "grid@1", "system/loads/City/demand_mw": "load@2"}
+        assert (run["status"], run["name"]) == ("succeeded", schedule["name"])
 
         # An upload is missed.
         fire_due(database, WorkerSettings(), lambda: None, now=due + timedelta(hours=26))
         assert receiver.wait_for(5)[-1].event["type"] == "firing.failed"
-        assert len(client.get("/v1/studies").json()["items"]) == 2
+        assert len(client.get("/v1/runs").json()["items"]) == 2
