@@ -122,7 +122,7 @@ def _chosen(lanes: Sequence[Lane]) -> tuple[Sequence[Lane], list[str]]:
     if len(lanes) <= _FEW_LANES:
         return lanes, []
     on = np.array([lane.on for lane in lanes], bool)
-    switches, is_used = (on[:, 1:] != on[:, :-1]).sum(axis=1), on.any(axis=1)
+    switches, is_used = (on[:, 1:] != on[:, :-1]).sum(axis=1), on.sum(axis=1) > 0
     drawn, rest = np.split(
         np.lexsort((~is_used, -switches)), [min(is_used.sum(), _MOST_LANES) or 1]
     )
