@@ -118,6 +118,26 @@ def random_day(seed, committable=True):
     return given
 
 
+def slow_day(seed):
+    """Runs long enough for a unit, or twins, to climb from a start and descend to a stop."""
+    rng = random.Random(seed)
+    size, periods = rng.choice([(1, 8), (1, 9), (2, 6)])
+    unit = _generator(rng, periods, True, False) | {ramp: rng.uniform(5, 30) for ramp in RAMPS}
+    unit |= {"min_up_hours": rng.randint(1, 6), "max_mw": 70, "must_run": False}
+    peaker = {"max_mw": rng.choice([40, 200]), "cost": 90}
+    demand_mw = [rng.uniform(0, 90 * size) * (rng.random() < 0.85) + 1 for _ in range(periods)]
+    system = {
+        "generators": [
+            g | {"name": str(n), "bus": "0"} for n, g in enumerate([unit] * size + [peaker])
+        ],
+        "loads": [{"name": "Town", "bus": "0", "demand_mw": demand_mw}],
+        "reserve_mw": rng.choice([0, 25, 60]),
+        "buses": ["0"],
+        **{kind: [] for kind in ("lines", "links", "storage")},
+    }
+    return {"system": system, "period_hours": 1, "voll": 500, "gap": 0, "pricing": "fixed"}
+
+
 def _windows(given):
     periods = len(given["system"]["loads"][0]["demand_mw"])
     horizon = given.get("horizon", {"step_hours": periods, "look_ahead_hours": 0})

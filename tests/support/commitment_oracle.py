@@ -243,10 +243,8 @@ class Clearing:
         penalty = short * given.get("reserve_shortfall_price", given["voll"] / 2)
         penalty[: len(buses)] = given["voll"]
         cost = np.hstack([*(party.cost for party in parties), np.repeat(penalty * hours, count)])
-        shared = np.vstack([
-            np.hstack([*(np.kron(buses[:, [p.bus]], p.energy) for p in parties), np.kron(at_bus, each)]),
-            np.hstack([*(p.reserve for p in parties), np.kron(short, each)]),
-        ])  # fmt: skip
+        energy = [*(np.kron(buses[:, [p.bus]], p.energy) for p in parties), np.kron(at_bus, each)]
+        shared = np.block([energy, [*(p.reserve for p in parties), np.kron(short, each)]])
         needs = np.append(load, required)
         held, self.paid = np.column_stack([needs, np.append(load, required + INF)]), 0
         if prices is not None:

@@ -43,7 +43,10 @@ def dispatch(window: Window, lines: Lines, on: Flags) -> Schedule | None:
         return Schedule(on, model, solver.values, solver.objective)
     # Where energy is free, burning it is only a tie, and the net flow gives the direction.
     as_cheap = solver.objective + _SAME_COST * max(1, abs(solver.objective))
-    if _solve_with(model, (discharge_mw > charge_mw) * 1.0) and solver.objective <= as_cheap:
+    if (
+        _solve_with(model, (discharge_mw > charge_mw).astype(float))
+        and solver.objective <= as_cheap
+    ):
         return Schedule(on, model, solver.values, solver.objective)
     columns, nodes = stores.direction.ravel(), 0
     while True:

@@ -117,7 +117,7 @@ def _shared_fault(window: Window) -> str:
 
 def _buses(window: Window, amounts_mw: Floats) -> str:
     buses = window.market.grid.buses
-    named = [repr(buses[at]) for at in np.flatnonzero(amounts_mw > _VISIBLE_MW)]
+    named = [repr(buses[at]) for at in np.flatnonzero(amounts_mw > _VISIBLE_MW).tolist()]
     return f" at buses {first_few(named)}" if len(buses) > 1 else ""
 
 
@@ -127,7 +127,8 @@ def _full_lines(model: Model, values: Floats, period: int) -> str:
         return ""
     loading_mw = np.abs(limits.loading_mw(model.lines.flows_mw(model.export_mw(values))[period]))
     full = [
-        limits.describe(at) for at in np.flatnonzero(loading_mw > limits.rating_mw - _VISIBLE_MW)
+        limits.describe(int(at))
+        for at in np.flatnonzero(loading_mw > limits.rating_mw - _VISIBLE_MW)
     ]
     return f", with {first_few(full, 3)} at the limit" if full else ""
 

@@ -57,11 +57,11 @@ def kept(window: Window, schedule: Schedule, prices: Prices, solved: WindowResul
     count, model, values = solved.kept_periods, schedule.model, schedule.values
     # From the order of the names back to that of the input.
     units, stores = np.argsort(window.unit_places), np.argsort(window.store_places)
-    output_mw = np.zeros(schedule.on.shape)
+    output_mw: Floats = np.zeros(schedule.on.shape)
     for at, held in model.held.items():
         output_mw[at] = held.output_mw(values)
     reserve_mw, shortfall_mw = _reserve(window, schedule.on, output_mw)
-    on, output_mw, reserve_mw = (each[:, :count] for each in (schedule.on, output_mw, reserve_mw))
+    on, output_mw, reserve_mw = schedule.on[:, :count], output_mw[:, :count], reserve_mw[:, :count]
     charge_mw, discharge_mw, stored_mwh = (
         _tidy(values[columns])[stores, :count].T
         for columns in (model.stores.charge, model.stores.discharge, model.stores.level)

@@ -61,7 +61,7 @@ class _Group:
             (self.switches.starts, unit.starting_mw, unit.rise_mw, -1),
             (later(self.switches.stops, 1), unit.stopping_mw, unit.fall_mw, 1),
         ):
-            reaches = []
+            reaches: list[_Reach] = []
             while len(reaches) < _MOST_STEPS and (most_mw < unit.max_mw)[switches != NONE].any():
                 reaches.append(_Reach(switches, np.clip(most_mw - unit.min_mw, 0, self.range_mw)))
                 most_mw = np.minimum(np.roll(most_mw, -way) + ramp_mw, unit.max_mw)

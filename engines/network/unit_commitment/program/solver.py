@@ -13,7 +13,7 @@ from engines.network.unit_commitment.program.matrix import Matrix
 
 _Status = highspy.HighsModelStatus
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
-_OPTIONS = {"output_flag": False, "threads": 1, "random_seed": 0, "parallel": "off"}
+_OPTIONS: dict[str, Any] = {"output_flag": False, "threads": 1, "random_seed": 0, "parallel": "off"}
 _FEASIBLE = 2
 # A commitment this near to a whole number is one.
 WHOLE = 1e-6
@@ -68,8 +68,8 @@ class Solver:
     def bound_columns(self, columns: Integers, lower: Floats, upper: Floats) -> None:
         """`self.lower` and `self.upper` stay as they were made, to go back to."""
         order = np.argsort(columns, axis=None)
-        index, lower, upper = (np.ravel(each)[order] for each in (columns, lower, upper))
-        self.highs.changeColsBounds(len(index), index.astype(np.int32), lower, upper)
+        index, bounds = np.ravel(columns)[order], (np.ravel(each)[order] for each in (lower, upper))
+        self.highs.changeColsBounds(len(index), index.astype(np.int32), *bounds)
 
     def shift_rows(self, rows: Integers, by: Floats) -> None:
         for row, move in zip(rows.tolist(), by.tolist(), strict=True):
@@ -80,7 +80,7 @@ class Solver:
         first = self.highs.getNumRow()
         parts = entries.indptr[:-1], entries.indices, entries.data
         self.highs.addRows(len(lower), lower, upper, entries.nnz, *parts)
-        return first + np.arange(len(lower))
+        return np.arange(first, first + len(lower), dtype=np.intp)
 
     def search(
         self,

@@ -8,7 +8,7 @@ from engines.base.errors import InfeasibleError
 from engines.network.nodal import ENGINE as NODAL
 from engines.network.unit_commitment import ENGINE
 from tests.support.cases import solve
-from tests.support.commitment import assert_as_brute_force, random_day
+from tests.support.commitment import assert_as_brute_force, random_day, slow_day
 from tests.support.nodal import codes
 
 
@@ -38,6 +38,11 @@ def by_name(node):
 @pytest.mark.parametrize("seed", range(30))
 def test_cost_bound_prices_and_lost_opportunity_are_those_of_brute_force(seed):
     assert_as_brute_force(random_day(seed))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_long_climbs_and_descents_are_those_of_brute_force(seed):
+    assert_as_brute_force(slow_day(seed))
 
 
 @pytest.mark.parametrize("max_nodes", [0, 1])
