@@ -30,21 +30,23 @@ def solve_part(best: Incumbent, model: Model, lower: Floats, upper: Floats) -> N
 
 def raise_bound(best: Incumbent, model: Model) -> None:
     """By the cuts at the root of the whole program."""
+    lower, upper = limits(model)
     options = _FOR_A_PART | {"mip_rel_gap": model.window.given.gap, "mip_max_nodes": 1}
-    if (bound := _branch(best, model, *limits(model), **options)) < np.inf:
+    if (bound := _branch(best, model, lower, upper, **options)) < np.inf:
         best.bound = max(best.bound, bound)
 
 
 def solve_whole(best: Incumbent, model: Model) -> None:
     """Again for as long as the program turns out to lack a line's limit, or a store's direction."""
+    lower, upper = limits(model)
     rules, options = None, {"mip_rel_gap": model.window.given.gap}
     while not best.is_final and rules != (rules := (len(model.lines.limit), best.burns)):
         bound = -np.inf
         if best.nodes_left > 0:
-            bound = _branch(best, model, *limits(model), mip_max_nodes=best.nodes_left, **options)
+            bound = _branch(best, model, lower, upper, mip_max_nodes=best.nodes_left, **options)
         if bound < np.inf and not best.schedule and best.nodes_left <= 0:
             # With no schedule yet, it goes on past its nodes until it has one.
-            bound = _branch(best, model, *limits(model), mip_max_improving_sols=1, **options)
+            bound = _branch(best, model, lower, upper, mip_max_improving_sols=1, **options)
         if bound == np.inf:
             return
         best.bound = max(best.bound, bound)

@@ -75,4 +75,4 @@ def dive(
 
 
 def _greatest(scores: Floats) -> Floats:
-    return (np.arange(scores.size).reshape(scores.shape) == scores.argmax()) * 1.0
+    return np.array(np.arange(scores.size).reshape(scores.shape) == scores.argmax(), float)

@@ -34,7 +34,7 @@ def roster(unit: Unit, size: int, running: Integers) -> Flags:
 
 def _rests(unit: Unit, idle: int, stops: Integers, starts: Integers) -> Integers:
     """The rest that each start ends. Those from before the window come before the stops."""
-    lags = starts[:, None] - stops
+    lags = (starts[:, None] - stops).astype(float)
     after_stop = np.where(
         lags >= unit.down_periods, unit.start_cost(lags * unit.period_seconds), np.inf
     )
