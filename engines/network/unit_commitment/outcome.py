@@ -139,13 +139,11 @@ def _network(window: Window, schedule: Schedule, prices: Prices, output_mw: Floa
     limit, period, shadow = lines.limit[rows], lines.period[rows], prices.limits[rows]
     intact, left = limits.outage[limit] == INTACT, limits.in_service()[limit]
     shadow_price = np.zeros(flow_mw.shape)
-    shadow_price[period[intact], limits.line[limit[intact]]] = shadow[intact]
+    line, outage = lines.places[limits.line[limit]], lines.places[limits.outage[limit]]
+    shadow_price[period[intact], line[intact]] = shadow[intact]
     security = np.zeros(len(rows), SECURITY_ROW)
-    security["period"], security["line"] = market.periods.start + period, limits.line[limit]
-    security["outage"], security["shadow_price"] = (
-        limits.outage[limit],
-        shadow / np.where(intact, 1, left),
-    )
+    security["period"], security["line"] = market.periods.start + period, line
+    security["outage"], security["shadow_price"] = outage, shadow / np.where(intact, 1, left)
     security["flow_mw"] = limits.loading_mw(flow_mw)[period, limit] * left
     return Series(
         dispatch_mw=output_mw,
@@ -153,7 +151,7 @@ def _network(window: Window, schedule: Schedule, prices: Prices, output_mw: Floa
         price=price,
         energy_price=((price * weights) @ members)[:, grid.island]
         / (weights @ members)[:, grid.island],
-        flow_mw=flow_mw,
+        flow_mw=flow_mw[:, np.argsort(lines.places)],
         shadow_price=shadow_price,
         security=np.sort(security[~intact]),
         link_flow_mw=values_at(schedule.values, model.links).T[:count],

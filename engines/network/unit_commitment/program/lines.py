@@ -4,13 +4,13 @@ import numpy as np
 from scipy import sparse
 
 from engines.base.fields import Floats
-from engines.network.grid import Integers
+from engines.network.grid import Grid, Integers
 from engines.network.nodal.limits import Limits, Security
 from engines.network.nodal.outages import splitting_lines
 from engines.network.nodal.security_checks import listed_losses, ratings_after_loss_mw
 from engines.network.unit_commitment.program.matrix import NONE
 from engines.network.unit_commitment.program.solver import Solver
-from engines.network.unit_commitment.window import Window
+from engines.network.unit_commitment.window import Window, by_name
 
 _OVERLOAD_MW = 1e-7
 # A limit this nearly reached when another is passed would most likely be passed next.
@@ -18,15 +18,23 @@ _NEAR = 0.97
 
 
 class Lines:
-    """Shared by all the programs of a window, so that each starts with what the others learnt."""
+    """Shared by all the programs of a window, so that each starts with what the others learnt.
+
+    Its buses and lines stand in the order of their names, so the input's order settles no tie.
+    """
 
     def __init__(self, window: Window) -> None:
-        given, self.grid = window.given, window.market.grid
+        given, buses = window.given, window.market.grid.buses
+        # Where each bus and line stands in the input.
+        self._bus_places = by_name(buses)
+        self.places = by_name([line.name for line in given.system.lines])
+        lines = [given.system.lines[at] for at in self.places]
+        self.grid = Grid.of(lines, sorted(buses), given.system.base_mva)
         security = None
         if given.security == "n-1":
-            losses = np.flatnonzero(listed_losses(given) & ~splitting_lines(self.grid))
-            security = Security(ratings_after_loss_mw(given), losses)
-        names = [line.name for line in given.system.lines]
+            losses = np.flatnonzero(listed_losses(given)[self.places] & ~splitting_lines(self.grid))
+            security = Security(ratings_after_loss_mw(given)[self.places], losses)
+        names = [line.name for line in lines]
         self.limits = Limits(self.grid, names, security is not None, security)
         self._periods = window.periods
         # The limit and the period of each row, in the order in which they were found.
@@ -34,7 +42,7 @@ class Lines:
         self.period: Integers = np.zeros(0, np.intp)
 
     def flows_mw(self, export_mw: Floats) -> Floats:
-        return self.grid.power_flow(export_mw)[0]
+        return self.grid.power_flow(export_mw[:, self._bus_places])[0]
 
     def learn(self, export_mw: Floats) -> None:
         """Note the limits that these exports, periods × buses, would pass."""
@@ -60,7 +68,7 @@ class Lines:
             self.limits.loading_mw(unloaded_mw)[limit],
             self.limits.rating_mw[limit],
         )
-        columns = exports[:, period].T
+        columns = exports[self._bus_places][:, period].T
         row, bus = np.nonzero((columns != NONE) & (np.abs(factors) > 1e-11))
         shape = len(limit), len(solver.values)
         entries = sparse.csr_array((factors[row, bus], (row, columns[row, bus])), shape)

@@ -32,7 +32,8 @@ class Model:
         self._bus_order = by_name(window.market.grid.buses)
         self._bus_place = np.argsort(self._bus_order)
         self.energy = matrix.rows(*[load_mw.T[self._bus_order]] * 2)[self._bus_place]
-        self.capacity = matrix.rows(load_mw.sum(axis=1) + reserve_mw, np.inf, reserve_mw > 0)
+        total_mw = load_mw[:, self._bus_order].sum(axis=1)
+        self.capacity = matrix.rows(total_mw + reserve_mw, np.inf, reserve_mw > 0)
         price = window.given.shortfall_price * window.hours
         matrix.add(self.capacity, matrix.columns(price, 0, np.inf, reserve_mw > 0))
 
