@@ -1,5 +1,7 @@
 """Which units of a group are on, given how many are."""
 
+from typing import Any
+
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
@@ -34,7 +36,7 @@ def roster(unit: Unit, size: int, running: Integers) -> Flags:
 
 def _rests(unit: Unit, idle: int, stops: Integers, starts: Integers) -> Integers:
     """The rest that each start ends. Those from before the window come before the stops."""
-    lags = (starts[:, None] - stops).astype(float)
+    lags: Any = starts[:, None] - stops
     after_stop = np.where(
         lags >= unit.down_periods, unit.start_cost(lags * unit.period_seconds), np.inf
     )
