@@ -67,9 +67,10 @@ def migrate() -> None:
 
 
 def warm() -> None:
-    """Compile the dispatch kernel and the auction's rounds now, so that no worker has to."""
+    """Compile the kernels and the auction's rounds now, so that no worker has to."""
     from engines.network import dispatch
     from engines.network.kernel.compiling import cache_folder
+    from engines.reliability.adequacy.chronology import simulation
     from engines.spot.auction import warming
 
     if not (folder := cache_folder()):
@@ -79,6 +80,7 @@ def warm() -> None:
             ExitCode.FAILED,
         )
     dispatch.warm()
+    simulation.warm()
     warming.warm()
     typer.echo(f"The kernel is compiled, in {folder}")
 

@@ -14,6 +14,7 @@ import structlog
 
 from engines.catalog import ENGINES
 from engines.network.dispatch import warm
+from engines.reliability.adequacy.chronology import simulation
 from store.work import Job, Report
 from workers import jobs, logs
 
@@ -107,13 +108,18 @@ def _serve(pipe: Connection, log_level: str, perform: Callable[[Job], Report]) -
     try:
         pipe.send({name: engine.version for name, engine in ENGINES.items()})
         # In the background, as most jobs do not need the kernel. One that does waits for it.
-        threading.Thread(target=warm, name="warm", daemon=True).start()
+        threading.Thread(target=_warm, name="warm", daemon=True).start()
         while True:
             run_id, job = pipe.recv()
             with structlog.contextvars.bound_contextvars(run_id=run_id):
                 pipe.send(perform(job))
     except (EOFError, OSError):
         return
+
+
+def _warm() -> None:
+    warm()
+    simulation.warm()
 
 
 def exit_with_parent() -> None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from engines.base.fields import ROUNDING, Floats
 from engines.base.results import Check
+from engines.reliability.adequacy.chronology import checks as through_time
 from engines.reliability.adequacy.demand import SAME_DEMAND
 from engines.reliability.adequacy.model import Problem
 from engines.reliability.adequacy.results import AdequacyResult
@@ -15,8 +16,10 @@ from engines.reliability.second_opinion import agrees_with_highs
 
 
 def check(given: AdequacyInput, result: AdequacyResult) -> list[Check]:
+    if given.chronological:
+        return through_time.check(given, result)
     given = Problem.of(given)
-    checks = check_rows(given.tabled, result.outage_table, result.error_bound_mw)
+    checks = check_rows(given.tabled, result.outage_table or [], result.error_bound_mw)
     checks.append(_indices_add_up(given, result))
     if result.sample:
         return [
@@ -58,7 +61,7 @@ def _periods_follow_table(given: Problem, result: AdequacyResult) -> Check:
     Units that both vary and fail are in the table at their greatest. The risk then lies between
     the table's, and the table's with all that they lack of that taken off in every state.
     """
-    demand_mw, rows = np.array(given.demand_mw), result.outage_table
+    demand_mw, rows = np.array(given.demand_mw), result.outage_table or []
     slack_mw = len(given.units) * result.rounding_step_mw if given.uncertain else 0
     low = high = _from_rows(rows, demand_mw, given.firm_mw + slack_mw)
     if given.uncertain:

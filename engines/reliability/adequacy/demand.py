@@ -16,8 +16,11 @@ _RUNGS = 5
 
 
 def daily_peaks(given: AdequacyInput) -> Integers:
+    return peaks_of(np.array(given.demand_mw), given.days(len(given.demand_mw)))
+
+
+def peaks_of(demand_mw: Floats, day: Integers) -> Integers:
     """Each day's first period of highest demand. Sums that differ by rounding alone tie."""
-    demand_mw, day = np.array(given.demand_mw), given.days(len(given.demand_mw))
     peak_mw = np.full(day.max() + 1, -np.inf)
     np.maximum.at(peak_mw, day, demand_mw)
     highest = np.flatnonzero(demand_mw >= (peak_mw - SAME_DEMAND * np.abs(peak_mw))[day])

@@ -15,7 +15,8 @@ from engines.system.schema import System
 from engines.system.scope import Scope
 
 _ORIGINS = Origins(
-    lists={"units": "generators", "lines": "lines", "links": "links", "buses": "buses"},
+    lists={"units": "generators"}
+    | {name: name for name in ("lines", "links", "buses", "loads", "storage")},
     fields={"capacity_mw": "max_mw"},
     places={("demand_mw",): ("system", "loads")},
 )
@@ -26,12 +27,23 @@ _MOST_ITEM_PERIODS = 30_000_000
 class AdequacySystemInput(SystemInput, AdequacySettings):
     """A system whose generators, circuits and links may fail."""
 
-    replaces = ("units", "demand_mw", "lines", "load_shares", "base_mva")
+    replaces = (
+        "units",
+        "demand_mw",
+        "lines",
+        "load_shares",
+        "base_mva",
+        "loads",
+        "storage",
+        "links",
+    )
 
     def convert(self) -> Conversion:
         self.require_lists("generators", "loads")
         scope = self.scope()
         self._require_size(scope.system)
+        if self.chronological:
+            return self._through_time(scope)
         # Loads are added in the order of their names, so that the list's own changes no bit.
         order = sorted(range(len(scope.system.loads)), key=lambda at: scope.system.loads[at].name)
         document = self.settings(AdequacySettings) | _fleet(scope.system)
@@ -39,6 +51,23 @@ class AdequacySystemInput(SystemInput, AdequacySettings):
         if scope.system.has_network:
             document |= _network(scope, order)
         warnings = [*self._warnings(scope.system), *self.without_outage_rates()]
+        return Conversion(self.restated(Problem, document, _ORIGINS), warnings)
+
+    def _through_time(self, scope: Scope) -> Conversion:
+        system, shared = scope.system, {"name", "bus", "forced_outage_rate", "mean_repair_hours"}
+        loads = zip(system.loads, scope.demand_mw.tolist(), strict=True)
+        document = self.settings(AdequacySettings) | {
+            "units": [
+                {name: getattr(generator, name) for name in shared}
+                | {"capacity_mw": capacity_mw(generator)}
+                for generator in system.generators
+            ],
+            "loads": [{"name": load.name, "bus": load.bus, "demand_mw": mw} for load, mw in loads],
+            "buses": system.bus_names if system.has_network else [],
+            **{kind: getattr(system, kind) for kind in ("lines", "links", "storage")},
+        }
+        unmodelled = self.passed_over(("minimums", "consumption", "reserve", "commitment", "ramps"))
+        warnings = [*unmodelled, *self.without_outage_rates()]
         return Conversion(self.restated(Problem, document, _ORIGINS), warnings)
 
     def _require_size(self, system: System) -> None:

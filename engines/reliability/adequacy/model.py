@@ -9,10 +9,9 @@ from pydantic import Field, model_validator
 
 from engines.base.fields import Floats, Location, refuse_all
 from engines.base.stages import Array
-from engines.network.lines import buses_of
+from engines.reliability.adequacy.chronology.faults import with_chronology, without_chronology
 from engines.reliability.adequacy.conditions import Conditions
 from engines.reliability.adequacy.schema import AdequacyInput, AdequacyUnits
-from engines.system.equipment import Link
 
 
 class Problem(AdequacyInput):
@@ -20,7 +19,6 @@ class Problem(AdequacyInput):
 
     # Empty without a network.
     buses: Annotated[list[str], Field(max_length=10_000)] = Field(default=[])
-    links: Annotated[list[Link], Field(max_length=5_000)] = Field(default=[])
     # By name, each unit whose capacity varies. Its `capacity_mw` is the greatest of these.
     varying_mw: dict[str, Array] = Field(default={})
     # Periods × buses in the order of their names, in place of `load_shares`.
@@ -32,11 +30,12 @@ class Problem(AdequacyInput):
     def of(cls, given: AdequacyInput) -> "Problem":
         if isinstance(given, Problem):
             return given
-        return cls.model_construct(**dict(given), buses=buses_of(given.lines))
+        fields = {name: getattr(given, name) for name in AdequacyInput.model_fields}
+        return cls.model_construct(**fields, buses=given.network_buses)
 
-    @property
-    def is_random(self) -> bool:
-        return super().is_random or any(0 < link.forced_outage_rate < 1 for link in self.links)
+    @cached_property
+    def network_buses(self) -> list[str]:
+        return self.buses
 
     @cached_property
     def uncertain(self) -> list[AdequacyUnits]:
@@ -83,6 +82,7 @@ class Problem(AdequacyInput):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         """The system has checked its own buses and lines."""
+        refuse_all(with_chronology(self) if self.chronological else without_chronology(self))
         refuse_all(self._network_faults())
         return self
 

@@ -1,6 +1,6 @@
 """The result of an adequacy study."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -9,6 +9,11 @@ from engines.reliability.outage_rows import OutageRow
 
 # Each index and its unit.
 INDICES = {"lole_hours": "h", "lole_days": "days", "eens_mwh": "MWh"}
+
+
+def _through_time() -> Any:
+    """The default of a figure that only a chronological study has. Others leave it out."""
+    return Field(default=None, exclude_if=lambda figure: figure is None)
 
 
 class AdequacyBounds(ResultModel):
@@ -25,6 +30,37 @@ class AdequacyBus(ResultModel):
     name: str
     demand_mwh: float
     eens_mwh: Estimate
+    lole_hours: Estimate | None = _through_time()
+    """The expected hours in which load is lost at this bus."""
+
+
+class UnservedSpread(ResultModel):
+    """The scenarios' totals of unserved energy. p90 is the least that 90% of them do not exceed."""
+
+    p50: float
+    p90: float
+    p95: float
+    p99: float
+    worst_5_percent: Estimate
+    """The mean of the worst 5% of scenarios."""
+    levels_mwh: list[float]
+    """Some totals above 0, rising, to draw the spread by."""
+    share_reaching: list[float]
+    """The share of scenarios that reach each of `levels_mwh`."""
+
+
+class CapacityCredit(ResultModel):
+    """What a resource is worth as firm capacity. It is null if nothing is lost without it."""
+
+    name: str
+    peak_mw: float
+    """The most that it can give. No credit is more."""
+    elcc_mw: Estimate | None
+    """Effective load-carrying capability: the constant load that it lets its bus add."""
+    efc_mw: Estimate | None
+    """Equivalent firm capacity: the unfailing capacity that could take its place."""
+    eens_without_mwh: Estimate
+    """The expected energy not served without it."""
 
 
 class AdequacySample(ResultModel):
@@ -46,14 +82,25 @@ class AdequacyResult(EngineResult):
     """Expected loss of load, summed over the periods given."""
 
     engine: Literal["adequacy"] = "adequacy"
-    method: Literal["exact", "rounded", "sampled"]
-    """From the exact outage table, from a rounded one, or by sampling on the network."""
+    method: Literal["exact", "rounded", "sampled", "chronological"]
+    """From the exact outage table or a rounded one, by sampling the network, or through time."""
     lole_hours: Estimate
     """The expected hours in which load is lost."""
     lole_days: Estimate
     """The expected days whose peak is not met."""
     eens_mwh: Estimate
     """The expected energy not served."""
+    horizon_hours: float | None = _through_time()
+    """How long one scenario is. Every index is a total over this time."""
+    loss_events: Estimate | None = _through_time()
+    """The expected number of unbroken runs of periods with loss."""
+    mean_event_hours: Estimate | None = None
+    """`lole_hours` over `loss_events`. Null without any event, or unless `chronological`."""
+    loss_days: Estimate | None = _through_time()
+    """The expected days with any loss."""
+    any_loss_probability: Estimate | None = _through_time()
+    unserved_mwh: UnservedSpread | None = _through_time()
+    capacity_credit: list[CapacityCredit] | None = _through_time()
     bounds: AdequacyBounds | None = None
     """Only when the method is `rounded`."""
     loss_probability: list[float]
@@ -66,8 +113,8 @@ class AdequacyResult(EngineResult):
     """In the order in which the network names them. Empty without one."""
     sample: AdequacySample | None = None
     """Only when the method is `sampled`."""
-    outage_table: list[OutageRow]
-    """Of the fleet, whatever the network, from the most capacity to the least.
+    outage_table: list[OutageRow] | None
+    """Of the fleet, whatever the network, from the most capacity. Null if `chronological`.
 
     A generator whose capacity varies is left out if it never fails, and is else at its greatest.
     """

@@ -1,34 +1,82 @@
 """The input of an adequacy study."""
 
 from collections.abc import Iterator
-from typing import Annotated, Self
+from functools import cached_property
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
 from engines.base.fields import (
+    InputModel,
     Location,
     Name,
     NonNegative,
+    NonNegativeVarying,
+    Positive,
     SeededInput,
     Series,
     UniqueNames,
+    Varying,
     refuse_all,
+    require_length,
     whole,
 )
 from engines.base.timeline import TimelineInput
 from engines.network.bus_ties import require_shifts_to_cancel
 from engines.network.lines import Line, buses_of, require_known_buses
+from engines.reliability.adequacy.chronology.faults import with_chronology, without_chronology
 from engines.reliability.units import UnitGroup
+from engines.system.equipment import Link, Store
+from engines.system.fields import Flag, sparing
 
 # Beyond this, a float no longer resolves the solver's tolerance.
 MOST_NETWORK_MW = 1e7
+_VARYING = (
+    ("loads", "demand_mw"),
+    ("units", "capacity_mw"),
+    ("links", "capacity_mw"),
+    ("links", "reverse_capacity_mw"),
+)
 
 
 class AdequacyUnits(UnitGroup):
     """Identical units at one bus."""
 
+    capacity_mw: NonNegativeVarying  # type: ignore[assignment]
+    """The capacity of one unit. It may be a series if the study is `chronological`."""
     bus: Name | None = None
-    """Where they stand. Required when there are lines."""
+    """Where they stand. Required when there are lines or links."""
+    mean_repair_hours: Positive | None = sparing(None)
+    """How long an outage lasts on average. Only a `chronological` study reads it."""
+
+    @property
+    def peak_mw(self) -> float:
+        return max(self.capacity_mw) if isinstance(self.capacity_mw, list) else self.capacity_mw
+
+
+class AdequacyLine(Line):
+    """One or more identical circuits between two buses."""
+
+    mean_repair_hours: Positive | None = sparing(None)
+    """How long a circuit's outage lasts on average. Only a `chronological` study reads it."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_any_line(cls, data: Any) -> Any:
+        if not isinstance(data, Line) or isinstance(data, cls):
+            return data
+        return {name: value for name, value in data if name in cls.model_fields}
+
+
+class AdequacyLoad(InputModel):
+    """A load of a `chronological` study."""
+
+    name: Name
+    """Unique among the loads."""
+    bus: Name | None = None
+    """Where it withdraws. Required when there are lines or links."""
+    demand_mw: Varying
+    """A negative demand is an injection."""
 
 
 class AdequacySettings(TimelineInput, SeededInput):
@@ -36,6 +84,14 @@ class AdequacySettings(TimelineInput, SeededInput):
 
     scenarios: Annotated[int, *whole(1, 10_000_000)] = 10_000
     """How many states of the units and circuits to draw. Each faces every period."""
+    chronological: Flag = sparing(False)
+    """Whether each scenario is a pass through time, in which outages last and stores fill."""
+    capacity_credit: Annotated[list[Name], Field(max_length=50)] = sparing([])
+    """The groups of units, and the stores, whose worth as firm capacity is to be found."""
+    target_relative_error: Annotated[float, Field(strict=True, ge=1e-9, le=1)] | None = sparing(
+        None
+    )
+    """Stop once the errors of `lole_hours` and `eens_mwh` are at most this share of them."""
 
 
 class AdequacyInput(AdequacySettings):
@@ -43,42 +99,90 @@ class AdequacyInput(AdequacySettings):
 
     units: Annotated[list[AdequacyUnits], Field(min_length=1, max_length=5_000), UniqueNames]
     """The generating units, which fail independently."""
-    demand_mw: Annotated[Series, Field(max_length=600_000)]
-    """The whole system's demand in each period. A net demand under 0 loses no load."""
-    lines: Annotated[list[Line], Field(max_length=5_000), UniqueNames] = Field(default=[])
+    demand_mw: Annotated[Series, Field(max_length=600_000)] = sparing([])
+    """The whole system's demand in each period. A net demand under 0 loses no load.
+
+    It is required, unless a `chronological` study gives `loads`.
+    """
+    lines: Annotated[list[AdequacyLine], Field(max_length=5_000), UniqueNames] = Field(default=[])
     """The network. With no lines the answer is exact; with lines it is sampled."""
     load_shares: Annotated[dict[Name, NonNegative], Field(max_length=10_000)] | None = None
     """Weights by which demand is split among buses. Required when there are lines."""
     base_mva: Annotated[float, Field(strict=True, ge=0.001, le=1e5)] = 100.0
     """The base of the per-unit reactances. It matters only with phase shifters."""
+    loads: Annotated[list[AdequacyLoad], Field(max_length=10_000), UniqueNames] = sparing([])
+    """In a `chronological` study, in place of `demand_mw` and `load_shares`."""
+    storage: Annotated[list[Store], Field(max_length=1_000), UniqueNames] = sparing([])
+    """In a `chronological` study. A store starts full, unless it gives `initial_mwh`."""
+    links: Annotated[list[Link], Field(max_length=5_000), UniqueNames] = sparing([])
+    """In a `chronological` study, what each pair of buses can send each other."""
 
     @property
     def is_random(self) -> bool:
         """Whether any outage is a matter of chance."""
-        return any(0 < line.availability < 1 for line in self.lines) or any(
-            0 < group.forced_outage_rate < 1 and group.count * group.capacity_mw > 0
-            for group in self.units
+        lines = (ln for ln in self.lines if ln.mean_repair_hours or not self.chronological)
+        items: list[Any] = [group for group in self.units if group.count * group.peak_mw > 0]
+        return any(0 < line.availability < 1 for line in lines) or any(
+            0 < item.forced_outage_rate < 1 for item in (*items, *self.links, *self.storage)
         )
+
+    @cached_property
+    def network_buses(self) -> list[str]:
+        """Those that the lines and links name."""
+        ends = (bus for link in self.links for bus in (link.from_bus, link.to_bus))
+        return list(dict.fromkeys([*buses_of(self.lines), *ends]))
+
+    def series(self) -> Iterator[tuple[Location, list[float]]]:
+        """Every field that is given period by period."""
+        if self.demand_mw:
+            yield ("demand_mw",), self.demand_mw
+        for kind, field in _VARYING:
+            for at, item in enumerate(getattr(self, kind)):
+                if isinstance(value := getattr(item, field), list):
+                    yield (kind, at, field), value
+
+    @property
+    def periods(self) -> int:
+        return next((len(series) for _, series in self.series()), 1)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        self.require_span(len(self.demand_mw))
-        if self.lines:
-            require_known_buses(self._buses_named(), buses_of(self.lines))
+        if not self.chronological:
+            refuse_all(without_chronology(self, "loads", "storage", "links"))
+        refuse_all(self._demand_faults())
+        require_length(self.series(), self.periods, "period")
+        self.require_span(self.periods)
+        if self.network_buses:
+            require_known_buses(self._buses_named(), self.network_buses)
             require_shifts_to_cancel(self.lines, self.base_mva)
             refuse_all(self._network_faults())
+        if self.chronological:
+            refuse_all(with_chronology(self))
         return self
 
+    def _demand_faults(self) -> Iterator[tuple[Location, str]]:
+        if not (self.loads or self.demand_mw):
+            yield ("demand_mw",), "This field is required"
+        for field in ("demand_mw", "load_shares") if self.loads else ():
+            if getattr(self, field):
+                yield (field,), f"`loads` takes the place of `{field}`: give one or the other"
+
     def _buses_named(self) -> Iterator[tuple[Location, str | None]]:
-        for index, group in enumerate(self.units):
-            yield ("units", index, "bus"), group.bus
+        for kind in ("units", "loads", "storage"):
+            for index, item in enumerate(getattr(self, kind)):
+                yield (kind, index, "bus"), item.bus
         for bus in self.load_shares or {}:
             yield ("load_shares", bus), bus
 
     def _network_faults(self) -> Iterator[tuple[Location, str]]:
-        if not any((self.load_shares or {}).values()):
-            yield ("load_shares",), "Give at least one bus a weight above 0, since there are lines"
-        yield from self._sampling_faults(self.demand_mw)
+        if not (self.loads or any((self.load_shares or {}).values())):
+            joined_by = "lines" if self.lines else "links"
+            yield (
+                ("load_shares",),
+                f"Give at least one bus a weight above 0, since there are {joined_by}",
+            )
+        if not self.chronological:
+            yield from self._sampling_faults(self.demand_mw)
 
     def _sampling_faults(self, demand_mw: list[float]) -> Iterator[tuple[Location, str]]:
         if self.scenarios == 1 and self.is_random:

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from engines.base.engine import Cost
+from engines.reliability.adequacy.chronology import sizing as through_time
 from engines.reliability.adequacy.model import Problem
 from engines.reliability.adequacy.periods import VISITS
 from engines.reliability.adequacy.schema import AdequacyInput
@@ -54,7 +55,7 @@ def survey_size(given: AdequacyInput) -> SurveySize:
     # An availability can be too small to take from 1, and the line is then always out.
     lines = sum(0 < 1 - line.availability < 1 for line in given.lines)
     lines += sum(0 < link.forced_outage_rate < 1 for link in given.links)
-    groups = sum(0 < u.forced_outage_rate < 1 and u.count * u.capacity_mw > 0 for u in given.units)
+    groups = sum(0 < u.forced_outage_rate < 1 and u.count * u.peak_mw > 0 for u in given.units)
     if not lines + groups:
         return SurveySize(0, 0, 0, 0)
     per_part = _probes_per_scenario(given) * part_size(given)
@@ -65,6 +66,8 @@ def survey_size(given: AdequacyInput) -> SurveySize:
 
 
 def estimate(given: AdequacyInput) -> Cost:
+    if given.chronological:
+        return through_time.estimate(given)
     given = Problem.of(given)
     seconds, states = table_cost(*unit_arrays(given.tabled), GRID_POINTS)
     rows, periods = min(states, MOST_ROWS), len(given.demand_mw)

@@ -1,6 +1,6 @@
 """A study as rounds of parts: a survey of how load can be lost, and then the scenarios.
 
-Without a network there is one part, with nothing to draw.
+Without a network there is one part, with nothing to draw. A chronological study has its own rounds.
 """
 
 from collections.abc import Sequence
@@ -10,6 +10,9 @@ import numpy as np
 
 from engines.base.stages import Message, Plan, Stages
 from engines.reliability.adequacy.aims import Aims
+from engines.reliability.adequacy.chronology import study as chronology
+from engines.reliability.adequacy.chronology.report import report as report_passes
+from engines.reliability.adequacy.chronology.study import Passes
 from engines.reliability.adequacy.contingencies import contingencies
 from engines.reliability.adequacy.demand import Levels
 from engines.reliability.adequacy.model import Problem
@@ -42,9 +45,12 @@ class Findings(Message):
     aims: Aims | None = None
     # Contingencies that the survey had no room for.
     untried: int = 0
+    through_time: Passes | None = None
 
 
 def plan(given: AdequacyInput) -> Plan[Findings, Draws]:
+    if given.chronological:
+        return _next_passes(given, Passes(), [])
     given = Problem.of(given)
     if not given.buses:
         return Plan(Findings(), [Draws()])
@@ -55,6 +61,8 @@ def plan(given: AdequacyInput) -> Plan[Findings, Draws]:
 
 
 def compute(given: AdequacyInput, _so_far: Findings, part: Draws) -> Findings:
+    if passes := _so_far.through_time:
+        return Findings(through_time=chronology.compute(given, passes, part.first, part.count))
     given = Problem.of(given)
     if not given.buses:
         return Findings(exact=report_exact(given))
@@ -67,6 +75,11 @@ def compute(given: AdequacyInput, _so_far: Findings, part: Draws) -> Findings:
 def combine(
     given: AdequacyInput, so_far: Findings, outcomes: Sequence[Findings]
 ) -> AdequacyResult | Plan[Findings, Draws]:
+    if so_far.through_time:
+        parts = [found.through_time for found in outcomes if found.through_time]
+        planned = _next_passes(given, so_far.through_time, parts)
+        assert planned.shared.through_time
+        return planned if planned.parts else report_passes(given, planned.shared.through_time)
     if outcomes[0].exact:
         return outcomes[0].exact
     given = Problem.of(given)
@@ -79,6 +92,14 @@ def combine(
     if tally.indices.count < given.scenarios:
         return _next_round(given, so_far.model_copy(update={"tally": tally}))
     return report_sampled(given, tally, so_far.untried)
+
+
+def _next_passes(
+    given: AdequacyInput, so_far: Passes, parts: list[Passes]
+) -> Plan[Findings, Draws]:
+    known, ranges, progress = chronology.advance(given, so_far, parts)
+    draws = [Draws(first=each.start, count=len(each)) for each in ranges]
+    return Plan(Findings(through_time=known), draws, progress)
 
 
 def _surveyed(given: AdequacyInput, part: Draws) -> Findings:

@@ -40,6 +40,7 @@ def _rests(unit: Unit, idle: int, stops: Integers, starts: Integers) -> Integers
     after_stop = np.where(
         lags >= unit.down_periods, unit.start_cost(lags * unit.period_seconds), np.inf
     )
-    first = unit.start_cost(unit.before.seconds + starts * unit.period_seconds)
+    seconds_off: Any = unit.before.seconds + starts * unit.period_seconds
+    first = unit.start_cost(seconds_off)
     costs = np.hstack([np.repeat(first[:, None], idle, axis=1), after_stop])
     return np.asarray(linear_sum_assignment(costs)[1])

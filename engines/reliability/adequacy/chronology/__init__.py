@@ -1,0 +1,1 @@
+"""Adequacy through time: outages that last, stores, links and capacity credit."""
