@@ -107,10 +107,12 @@ class Scratch(NamedTuple):
     stream: Keys
     is_out: Flags
     changes_at: Wholes
+    # For each block, a linked list of the items that are next looked at then. −1 ends one.
+    first_due: Wholes
+    next_due: Wholes
     # Rows of an item, its first period out and the period after its last.
     outages: Wholes
-    # By slot. `left` has a row for each period of a block, and one for the block at its worst.
-    worst: Floats
+    # By slot, with a row for each period of a block, and one for the block at its worst.
     left: Floats
     # By bus.
     margin: Floats
@@ -136,8 +138,9 @@ class Scratch(NamedTuple):
             stream=np.zeros(items, np.uint64),
             is_out=np.zeros(items, bool),
             changes_at=np.zeros(items, np.int64),
+            first_due=np.zeros(len(arrays.least), np.int64),
+            next_due=np.zeros(items, np.int64),
             outages=np.zeros((items * (arrays.block // 2 + 1), 3), np.int64),
-            worst=np.zeros(slots),
             left=np.zeros((arrays.block + 1, slots)),
             margin=np.zeros(buses),
             needs_mw=np.zeros(buses),

@@ -11,8 +11,8 @@ from engines.reliability.adequacy.chronology.arrays import Arrays, Failing, Link
 from engines.reliability.adequacy.chronology.fleet import Fleet, Outages, stream_key
 from engines.reliability.adequacy.demand import peaks_of
 
-# A block's worst case joins its highest load to its least sun, so that calls for short blocks.
-_BLOCK, _BLOCK_WITH_WEATHER = 24, 6
+# A longer block is more often at risk, and on a large network each of its periods is dear.
+_BLOCK, _BLOCK_ON_A_GRID, _FEW_LINKS = 48, 12, 20
 # What is left of a sum when its terms are taken away again.
 _RESIDUE = 1e-13
 
@@ -40,11 +40,6 @@ def credited(fleet: Fleet) -> list[Credited]:
     return [by_name[name] for name in asked]
 
 
-def block_of(fleet: Fleet) -> int:
-    varies = any(len(group.capacity_mw) > 1 for group in fleet.groups)
-    return _BLOCK_WITH_WEATHER if varies else _BLOCK
-
-
 def arrays_of(fleet: Fleet) -> Arrays:
     given, buses, sources = fleet.given, len(fleet.buses), list(_sources(fleet))
     apart = [group.bus for group in fleet.groups if group.name in given.capacity_credit]
@@ -56,7 +51,8 @@ def arrays_of(fleet: Fleet) -> Arrays:
     rounding_mw = ROUNDING * np.maximum(fleet.load_mw, 0).sum(axis=1)
     rounding_mw += _RESIDUE * max(whole.sum(axis=1).max(), 1)
     whole[:, :buses] -= fleet.load_mw
-    block, day = block_of(fleet), given.days(given.periods)
+    block = _BLOCK if len(fleet.corridors) <= _FEW_LINKS else _BLOCK_ON_A_GRID
+    day = given.days(given.periods)
     return Arrays(
         whole=whole,
         least=np.minimum.reduceat(whole, np.arange(0, given.periods, block)),

@@ -40,6 +40,6 @@ def _scenario_seconds(given: AdequacyInput, variants: int) -> float:
     items = (
         sum(unit.count for unit in given.units if 0 < unit.forced_outage_rate < 1) + 2 * branches
     )
-    sharing = 2e-9 * (buses + branches) * max(1, buses**0.5 / 2)
-    per_period = 6e-11 * items + variants * (1.5e-9 + 2e-10 * len(given.storage) + sharing)
+    sharing = 8e-10 * (buses + branches) * max(1, buses**0.5 / 2)
+    per_period = 3e-11 * items + variants * (1.5e-9 + 2e-10 * len(given.storage) + sharing)
     return 3e-8 * items + 4e-7 * variants + given.periods * per_period

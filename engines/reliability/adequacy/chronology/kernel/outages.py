@@ -40,29 +40,36 @@ def _stay(failing: Failing, scratch: Scratch, item: int) -> int:
 
 
 @inlined
-def begin(failing: Failing, scratch: Scratch, scenario: int) -> None:
+def _file(scratch: Scratch, item: int, period: int, length: int) -> None:
+    """Put it on the list of the block that holds this period, and look at it no sooner."""
+    block = period // length
+    if block < len(scratch.first_due):
+        scratch.next_due[item], scratch.first_due[block] = scratch.first_due[block], item
+
+
+@inlined
+def begin(failing: Failing, scratch: Scratch, scenario: int, length: int) -> None:
+    for block in range(len(scratch.first_due)):
+        scratch.first_due[block] = -1
     for item in range(len(failing.key)):
         scratch.stream[item] = stream_of(failing.key[item], scenario)
         scratch.is_out[item] = _uniform(scratch, item) <= failing.rate[item]
         scratch.changes_at[item] = _stay(failing, scratch, item)
+        _file(scratch, item, 0 if scratch.is_out[item] else scratch.changes_at[item], length)
 
 
 @inlined
-def advance(failing: Failing, scratch: Scratch, start: int, stop: int) -> int:
-    """List the outages of these periods in `scratch.outages`, and say how many there are.
+def advance(failing: Failing, scratch: Scratch, block: int, length: int) -> int:
+    """List the block's outages in `scratch.outages`, and say how many there are.
 
-    `scratch.worst` gets the most that they could take from each slot.
+    The last row of `scratch.left` loses the most that they could take from each slot.
     """
-    count = 0
-    for slot in range(len(scratch.worst)):
-        scratch.worst[slot] = 0
-    for item in range(len(failing.key)):
-        if scratch.changes_at[item] >= stop and not scratch.is_out[item]:
-            continue
-        since, before = start, count
+    count, item, stop = 0, scratch.first_due[block], (block + 1) * length
+    while item >= 0:
+        since, following = block * length, scratch.next_due[item]
         while True:
             until = min(scratch.changes_at[item], stop)
-            if scratch.is_out[item] and until > since:
+            if scratch.is_out[item]:
                 scratch.outages[count, 0] = item
                 scratch.outages[count, 1], scratch.outages[count, 2] = since, until
                 count += 1
@@ -70,8 +77,9 @@ def advance(failing: Failing, scratch: Scratch, start: int, stop: int) -> int:
                 break
             since, scratch.is_out[item] = until, not scratch.is_out[item]
             scratch.changes_at[item] += _stay(failing, scratch, item)
-        if count > before:
-            scratch.worst[failing.slot[item]] += failing.peak[item]
+        scratch.left[length, failing.slot[item]] -= failing.peak[item]
+        _file(scratch, item, stop if scratch.is_out[item] else scratch.changes_at[item], length)
+        item = following
     return count
 
 
@@ -83,6 +91,6 @@ def fill(failing: Failing, scratch: Scratch, whole: Any, start: int, stop: int, 
             scratch.left[period - start, slot] = whole[period, slot]
     for outage in range(count):
         item = scratch.outages[outage, 0]
-        for period in range(scratch.outages[outage, 1], scratch.outages[outage, 2]):
+        for period in range(scratch.outages[outage, 1], min(scratch.outages[outage, 2], stop)):
             amount = failing.amounts[failing.first[item] + period * failing.step[item]]
             scratch.left[period - start, failing.slot[item]] -= amount

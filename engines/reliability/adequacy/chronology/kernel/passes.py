@@ -77,8 +77,10 @@ def _dispatch(
     row: int,
     variant: int,
     period: int,
+    within: int,
 ) -> None:
-    within, dust = period % arrays.block, _DUST * arrays.rounding_mw[period]
+    """`within` is the period's place in its block."""
+    dust = _DUST * arrays.rounding_mw[period]
     _take(arrays, variants, scratch, variant, within)
     sharing.share(arrays.links, scratch, dust)
     sharing.use_stores(arrays.stores, arrays.links, scratch, variant, arrays.hours, dust)
@@ -96,7 +98,7 @@ def _dispatch(
 
 @inlined
 def _begin(arrays: Arrays, scratch: Scratch, scenario: int) -> None:
-    outages.begin(arrays.failing, scratch, scenario)
+    outages.begin(arrays.failing, scratch, scenario, arrays.block)
     scratch.last_loss[0] = -1
     for bus in range(len(scratch.rank)):
         scratch.rank[bus] = outages.stream_of(arrays.bus_key[bus], scenario)
@@ -108,14 +110,14 @@ def _begin(arrays: Arrays, scratch: Scratch, scenario: int) -> None:
 def _simulate(
     arrays: Arrays, variants: Variants, scratch: Scratch, losses: Losses, first: int
 ) -> None:
-    periods, worst_row = len(arrays.whole), len(scratch.left) - 1
+    periods = len(arrays.whole)
     for row in range(len(losses.unserved_mw)):
         _begin(arrays, scratch, first + row)
         for block in range(len(arrays.least)):
             start, stop = block * arrays.block, min((block + 1) * arrays.block, periods)
-            count, is_filled = outages.advance(arrays.failing, scratch, start, stop), False
-            for slot in range(len(scratch.worst)):
-                scratch.left[worst_row, slot] = arrays.least[block, slot] - scratch.worst[slot]
+            for slot in range(arrays.least.shape[1]):
+                scratch.left[arrays.block, slot] = arrays.least[block, slot]
+            count, is_filled = outages.advance(arrays.failing, scratch, block, arrays.block), False
             for variant in range(len(variants.bus)):
                 if _is_quiet(arrays, variants, scratch, variant):
                     continue
@@ -123,7 +125,7 @@ def _simulate(
                     outages.fill(arrays.failing, scratch, arrays.whole, start, stop, count)
                     is_filled = True
                 for period in range(start, stop):
-                    _dispatch(arrays, variants, scratch, losses, row, variant, period)
+                    _dispatch(arrays, variants, scratch, losses, row, variant, period, period - start)
 
 
 simulate = Compiled(_simulate)
