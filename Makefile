@@ -23,7 +23,7 @@ lint: $(VENV)/.dev
 	$(BIN)/lint-imports
 
 # `make bench ONLY="nodal pool"` runs some of them.
-bench: $(VENV)/.bench
+bench: $(VENV)/.bench $(VENV)/assetra/.installed
 	$(BIN)/python -m benchmarks $(ONLY)
 
 lock: $(VENV)/.dev
@@ -54,4 +54,10 @@ $(VENV)/.dev: pyproject.toml requirements.lock | $(BIN)/python
 
 $(VENV)/.bench: pyproject.toml requirements.lock | $(BIN)/python
 	$(INSTALL) '.[bench]'
+	@touch $@
+
+# This peer needs an older xarray than the one that PyPSA is timed with, so it is kept apart.
+$(VENV)/assetra/.installed: | $(BIN)/python
+	$(BIN)/python -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet 'assetra>=2026.8.12'
 	@touch $@

@@ -14,6 +14,7 @@ NAMES = (
     "large_grids",
     "unit_commitment",
     "rolling_week",
+    "chronology",
     "pool",
     "service",
     "large_results",

@@ -28,6 +28,13 @@ _TABLES = {
 }
 
 
+def table_sources() -> dict[str, Source]:
+    return {
+        field: Source(Upload((RTS_TABLES / f"{table}.csv").read_bytes()), table)
+        for field, table in _TABLES.items()
+    }
+
+
 def read_week() -> dict[str, Any]:
     hours_before = (MONDAY - date(2020, 1, 1)).days * 24
     settings = {
@@ -35,11 +42,7 @@ def read_week() -> dict[str, Any]:
         "gap": GAP,
         "horizon": {"step_hours": 24, "look_ahead_hours": 24},
     }
-    sources = {
-        field: Source(Upload((RTS_TABLES / f"{table}.csv").read_bytes()), table)
-        for field, table in _TABLES.items()
-    }
-    return fill(ENGINE.model_for(["system"]), settings, sources).document
+    return fill(ENGINE.model_for(["system"]), settings, table_sources()).document
 
 
 def roll(request: dict[str, Any]) -> tuple[UnitCommitmentResult, float]:
