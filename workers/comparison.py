@@ -57,12 +57,17 @@ class Comparison(Record):
             study.warnings = [*study.warnings, _MIXED_VERSIONS]
         # Points may differ in their figures, as when the designs of a pool are varied.
         figures = {figure.name: figure for point in points for figure in point.figures}
+        # A label that ends in what differs between points, such as a horizon, loses that end.
+        mixed = {f.name for p in points for f in p.figures if f.label != figures[f.name].label}
+        labels = {
+            n: f.label.split(", over ")[0] if n in mixed else f.label for n, f in figures.items()
+        }
         sampled = {f.name for point in points for f in point.figures if f.standard_error}
         return cls(
             study=study,
             varied=list(points[0].varied) if points else [],
             figures=[
-                FigureHeading(name=name, label=f.label, unit=f.unit, sampled=name in sampled)
+                FigureHeading(name=name, label=labels[name], unit=f.unit, sampled=name in sampled)
                 for name, f in figures.items()
             ],
             rows=[

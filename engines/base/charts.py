@@ -55,6 +55,8 @@ class Bars:
     # One for each name of the chart.
     values: Values
     margin: Values | None = None
+    # How far each interval reaches downwards, if that is not `margin` too.
+    margin_below: Values | None = None
 
 
 @dataclass(frozen=True)
@@ -158,4 +160,20 @@ class TimelineChart:
     caption: str = ""
 
 
-Chart = CurveChart | BarChart | SpanChart | NetworkChart | StackChart | TimelineChart
+@dataclass(frozen=True)
+class HeatChart:
+    """A grid of cells, each shaded by a value of 0 or more."""
+
+    title: str
+    # Of the values.
+    axis: Axis
+    x_axis: Axis
+    # Few enough to be named: about 30 of each.
+    columns: Sequence[str]
+    rows: Sequence[str]
+    # Rows × columns.
+    values: Sequence[Values] | Floats
+    caption: str = ""
+
+
+Chart = CurveChart | BarChart | SpanChart | NetworkChart | StackChart | TimelineChart | HeatChart

@@ -50,6 +50,13 @@ class Figure:
     standard_error: float | None = None
 
 
+@dataclass(frozen=True)
+class SkewedFigure(Figure):
+    """One whose 95% interval does not follow from its standard error. Only a report shows that."""
+
+    ci95: Sequence[float] = ()
+
+
 def table_of(
     name: str, title: str, items: Sequence[object], *columns: Column, leading: bool = False
 ) -> Table:

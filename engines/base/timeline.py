@@ -76,7 +76,7 @@ class TimelineInput(InputModel):
         """When each period begins, in local time; None without a `start`."""
         if self.start is None:
             return None
-        offsets = [timedelta(seconds=offset) for offset in self._offset_seconds(periods).tolist()]
+        offsets = [timedelta(seconds=offset) for offset in self.offset_seconds(periods).tolist()]
         if self.timezone is None:
             return [self.start + offset for offset in offsets]
         zone = ZoneInfo(self.timezone)
@@ -87,12 +87,12 @@ class TimelineInput(InputModel):
         """The day of each period, numbered from 0 without gaps."""
         stamps = self.stamps(periods) if self.timezone else None
         if stamps is None:
-            day = self._offset_seconds(periods) // 86400
+            day = self.offset_seconds(periods) // 86400
         else:
             day = np.array([stamp.toordinal() for stamp in stamps])
         return np.unique(day, return_inverse=True)[1]
 
-    def _offset_seconds(self, periods: int) -> NDArray[np.float64]:
+    def offset_seconds(self, periods: int) -> NDArray[np.float64]:
         seconds = self.period_hours * 3600
         # Five minutes typed as 0.08333 must not push a period into the day before.
         if abs(seconds - round(seconds)) < 1e-3 * seconds:

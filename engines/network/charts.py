@@ -46,7 +46,9 @@ def margins(estimates: Sequence[Estimate]) -> list[float] | None:
 
 
 def estimate_bars(label: str, estimates: Sequence[Estimate]) -> Bars:
-    return Bars(label, [estimate.mean for estimate in estimates], margins(estimates))
+    below = [estimate.mean - estimate.ci95[0] for estimate in estimates]
+    means = [estimate.mean for estimate in estimates]
+    return Bars(label, means, margins(estimates), below if any(below) else None)
 
 
 def titled(kind: str, name: str) -> str:

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
-from engines.base.charts import BarChart, SpanChart
+from engines.base.charts import BarChart, Bars, SpanChart
 from engines.base.fields import Floats
 from engines.base.results import nullable
 from formats.report import drawing
@@ -24,9 +24,7 @@ def draw_bars(chart: BarChart) -> Drawing:
     values = np.array([floats(group.values) for group in chart.groups])
     if np.isnan(values).all():
         return drawing.nothing()
-    margins = np.nan_to_num(
-        [np.zeros(len(chart.names)) if g.margin is None else floats(g.margin) for g in chart.groups]
-    )
+    margins = np.nan_to_num([_reaches(group) for group in chart.groups])
     rows = np.arange(len(chart.names))
     notes = [drawing.INTERVALS] if margins.any() else []
     if len(rows) > _MOST_ROWS:
@@ -43,6 +41,13 @@ def draw_bars(chart: BarChart) -> Drawing:
     elif not (np.nan_to_num(values).any() or margins.any()):
         figure.axes[0].set_xlim(0, 1)
     return Drawing(figure, keys, notes)
+
+
+def _reaches(group: Bars) -> Floats:
+    """For each bar, how far its interval reaches down and up."""
+    above = np.zeros(len(group.values)) if group.margin is None else floats(group.margin)
+    below = above if group.margin_below is None else floats(group.margin_below)
+    return np.column_stack([below, above])
 
 
 def _side_by_side(
@@ -85,8 +90,8 @@ def _bars(
     axes: Axes, places: Floats, values: Floats, margins: Floats, thickness: float, colour: str
 ) -> None:
     axes.barh(places, np.nan_to_num(values), thickness, color=colour)
-    if (sampled := margins > 0).any():
-        low, high = values - margins, values + margins
+    if (sampled := (margins > 0).any(axis=1)).any():
+        low, high = values - margins[:, 0], values + margins[:, 1]
         axes.hlines(places[sampled], low[sampled], high[sampled], color=INK, linewidth=1.1)
 
 

@@ -71,7 +71,7 @@ def _template() -> Template:
     environment.filters |= {
         "as_text": as_text,
         "capitalised": text.capitalised,
-        "margin": text.margin_of,
+        "interval": text.interval_of,
         "number": text.number,
         "shortened": text.shortened,
     }

@@ -12,10 +12,19 @@ import matplotlib
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from engines.base.charts import BarChart, Chart, CurveChart, SpanChart, StackChart, TimelineChart
+from engines.base.charts import (
+    BarChart,
+    Chart,
+    CurveChart,
+    HeatChart,
+    SpanChart,
+    StackChart,
+    TimelineChart,
+)
 from formats.report.bars import draw_bars, draw_spans
 from formats.report.curves import draw_curves
 from formats.report.drawing import INTERVALS, NARROW, STYLE, Drawing, Key
+from formats.report.heat import draw_heat
 from formats.report.network import draw_network
 from formats.report.periods import draw_stack, draw_timeline
 from formats.report.text import printable
@@ -64,6 +73,8 @@ def _draw(chart: Chart) -> Drawing:
         return draw_stack(chart)
     if isinstance(chart, TimelineChart):
         return draw_timeline(chart)
+    if isinstance(chart, HeatChart):
+        return draw_heat(chart)
     return draw_spans(chart) if isinstance(chart, SpanChart) else draw_network(chart)
 
 

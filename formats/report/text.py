@@ -2,10 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from engines.base.results import Estimate
-from engines.base.tables import readable
+from engines.base.tables import Figure, SkewedFigure, readable
 
 # What XML cannot hold, and the overrides that would reverse the figures beside a name.
 _UNPRINTABLE = re.compile(
@@ -58,6 +58,16 @@ def in_full(values: Iterable[float]) -> list[str]:
     exact = (d for d in range(12) if all(abs(round(v, d) - v) <= slack for v in values))
     decimals = next(exact, 12)
     return [f"{value:z,.{decimals}f}" for value in values]
+
+
+def interval_of(figure: Figure) -> Sequence[float]:
+    """The ends of a 95% interval; none if the figure is exact."""
+    if isinstance(figure, SkewedFigure):
+        return figure.ci95 if len(set(figure.ci95)) > 1 else ()
+    if figure.value is None or not figure.standard_error:
+        return ()
+    margin = margin_of(figure.standard_error)
+    return figure.value - margin, figure.value + margin
 
 
 def margin_of(standard_error: float) -> float:

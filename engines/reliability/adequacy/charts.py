@@ -5,6 +5,8 @@ import numpy as np
 from engines.base.charts import Axis, BarChart, Chart, Curve, CurveChart, Mark
 from engines.base.results import Estimate
 from engines.network.charts import estimate_bars, held, period_edges, titled
+from engines.reliability.adequacy.chronology import charts as chronology
+from engines.reliability.adequacy.horizon import over
 from engines.reliability.adequacy.model import Problem
 from engines.reliability.adequacy.results import AdequacyResult
 from engines.reliability.adequacy.schema import AdequacyInput
@@ -15,12 +17,14 @@ _LEAST_PERCENT = 1e-4
 
 
 def charts(given: AdequacyInput, result: AdequacyResult) -> list[Chart]:
-    given = Problem.of(given)
-    return [_through_time(given, result), _against_demand(given, result), *_by_bus(result)]
+    through_time, by_bus = _through_time(given, result), _by_bus(given, result)
+    if result.method == "chronological":
+        return [*chronology.charts(given, result), through_time, *by_bus]
+    return [through_time, _against_demand(Problem.of(given), result), *by_bus]
 
 
 def _through_time(given: AdequacyInput, result: AdequacyResult) -> Chart:
-    axis, edges = period_edges(given, len(given.demand_mw))
+    axis, edges = period_edges(given, given.periods)
     chance, margin = held(result.loss_probability), None
     caption = "The chance that some load is lost in each period."
     if any(errors := period_errors(result)):
@@ -37,7 +41,8 @@ def _through_time(given: AdequacyInput, result: AdequacyResult) -> Chart:
 
 
 def _against_demand(given: Problem, result: AdequacyResult) -> Chart:
-    rows = [r for r in result.outage_table[::-1] if 100 * r.cumulative_probability > _LEAST_PERCENT]
+    table = result.outage_table or []
+    rows = [r for r in table[::-1] if 100 * r.cumulative_probability > _LEAST_PERCENT]
     in_service = np.array([1 - unit.forced_outage_rate for unit in given.uncertain])
     lacking_mw = (in_service[:, None] * given.derated_mw()).sum(axis=0)
     net_mw = np.array(given.demand_mw) - given.firm_mw + lacking_mw
@@ -83,12 +88,12 @@ def _against_demand(given: Problem, result: AdequacyResult) -> Chart:
     )
 
 
-def _by_bus(result: AdequacyResult) -> list[Chart]:
+def _by_bus(given: AdequacyInput, result: AdequacyResult) -> list[Chart]:
     buses = sorted((b for b in result.buses if b.demand_mwh), key=lambda b: -b.eens_mwh.mean)
     if not any(bus.eens_mwh.mean for bus in buses):
         return []
     axis = Axis("Expected unserved energy", "MWh")
     bars = estimate_bars(axis.label, [bus.eens_mwh for bus in buses])
-    caption = "Over all the periods, at each bus that has demand."
+    caption = f"At each bus that has demand, {over(given.periods * given.period_hours)}."
     names = [titled("Bus", bus.name) for bus in buses]
     return [BarChart("Unserved energy by bus", axis, names, [bars], caption=caption)]

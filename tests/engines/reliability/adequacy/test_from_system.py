@@ -182,7 +182,7 @@ def test_tables_and_charts_show_the_periods_of_the_span(ignore_network, load_sca
         ({"links": [link("0", "1", 5, forced_outage_rate=0.1)]}, {"scenarios": 1}, "/scenarios"),
         ({"buses": [str(n) for n in range(9000)]}, {"load_scale": [1] * 4000}, "/load_scale"),
         ({}, {"units": TRIANGLE["units"]}, "/units"),
-        ({}, {"chronological": True}, "/chronological"),
+        ({}, {"capacity_credit": ["G"]}, "/capacity_credit"),
     ],
 )
 def test_a_refusal_points_into_the_request_as_it_was_sent(system, more, pointer):
