@@ -21,7 +21,7 @@ NAMES = (
     "exports",
 )
 # These count intervals over many seeds, which takes minutes, and run only when named.
-COVERAGE = ("contract_coverage", "adequacy_coverage")
+COVERAGE = ("contract_coverage", "adequacy_coverage", "chronology_coverage")
 
 
 def main(names: list[str]) -> int:

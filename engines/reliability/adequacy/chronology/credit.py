@@ -61,6 +61,11 @@ class Search(Message):
         error_mwh = max(low.error_mwh, high.error_mwh)
         # No credit can be wrong by more than the peak.
         error = min(error_mwh / slope, 0.5) if slope > 0 else 0.5 * bool(error_mwh)
+        if error_mwh:
+            # Where the curve bends, it may be flatter a little way off than at the credit itself.
+            rising = np.maximum.accumulate(excesses)
+            reached = np.interp([-2 * error_mwh, 2 * error_mwh], rising, shares)
+            error = max(error, float(np.abs(reached - share).max()) / 2)
         return Estimate.of(float(share) * peak_mw, error * peak_mw)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -49,7 +50,9 @@ def arrays_of(fleet: Fleet) -> Arrays:
     for slot, amounts, outages in sources:
         whole[:, slot] += amounts * outages.count * (outages.rate < 1)
     rounding_mw = ROUNDING * np.maximum(fleet.load_mw, 0).sum(axis=1)
-    rounding_mw += _RESIDUE * max(whole.sum(axis=1).max(), 1)
+    rounding_mw += _RESIDUE * max(
+        sum(g.outages.count * g.capacity_mw.max() for g in fleet.groups), 1
+    )
     whole[:, :buses] -= fleet.load_mw
     block = _BLOCK if len(fleet.corridors) <= _FEW_LINKS else _BLOCK_ON_A_GRID
     day = given.days(given.periods)
@@ -59,13 +62,7 @@ def arrays_of(fleet: Fleet) -> Arrays:
         block=block,
         failing=_failing(fleet, [s for s in sources if 0 < s[2].rate < 1 and s[1].any()]),
         links=_links(fleet),
-        stores=Stores(
-            np.array([store.bus for store in fleet.stores], np.int64),
-            *(
-                np.array([getattr(s, name) for s in fleet.stores], float)
-                for name in Stores._fields[1:]
-            ),
-        ),
+        stores=_stores(fleet),
         apart_bus=np.array(apart, np.int64),
         bus_key=np.array([stream_key(given.seed, f"bus {bus}") for bus in fleet.buses], np.uint64),
         hours=float(given.period_hours),
@@ -114,6 +111,14 @@ def _failing(fleet: Fleet, sources: Sequence[tuple[int, Floats, Outages]]) -> Fa
         step=each([length > 1 for length in lengths], np.int64),
         peak=each([amounts.max() for _, amounts, _ in sources]),
     )
+
+
+def _stores(fleet: Fleet) -> Stores:
+    # One with no power never works. Its hours left must still be a number, or the others' order
+    # would be lost.
+    stores = [s if s.power_mw else replace(s, power_mw=1, charge_mw=0) for s in fleet.stores]
+    figures = (np.array([getattr(s, name) for s in stores], float) for name in Stores._fields[1:])
+    return Stores(np.array([store.bus for store in stores], np.int64), *figures)
 
 
 def _links(fleet: Fleet) -> Links:

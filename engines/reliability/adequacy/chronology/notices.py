@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from scipy.special import gammaincinv
 
 from engines.base.results import Notice, first_few
 from engines.reliability.adequacy.chronology.fleet import never_fails
@@ -14,7 +15,7 @@ from engines.reliability.adequacy.results import AdequacyResult, CapacityCredit
 from engines.reliability.adequacy.schema import AdequacyInput
 from engines.system.passed_over import named
 
-# With fewer losses than this, a normal interval covers too rarely.
+# Fewer losses than this may all have missed a rare and large kind.
 _FEW_LOSSES = 30
 # A credit is told if its interval reaches no further than these shares of it, or of its peak.
 _OF_CREDIT, _OF_PEAK = 0.2, 0.01
@@ -22,7 +23,7 @@ _OF_CREDIT, _OF_PEAK = 0.2, 0.01
 
 def notices(given: AdequacyInput, passes: Passes, result: AdequacyResult) -> Iterator[Notice]:
     assert passes.tally
-    found = [*_of_input(given), *_of_sample(given, passes.tally)]
+    found = [*_of_input(given), *_of_sample(given, passes.tally, result)]
     for at, credit in enumerate(result.capacity_credit or ()):
         losses = int(passes.without.loss_scenarios[at]) if passes.without else 0
         found += _of_credit(given, credit, passes.tally, losses)
@@ -53,7 +54,9 @@ def _of_input(given: AdequacyInput) -> Iterator[tuple[str, str]]:
         )
 
 
-def _of_sample(given: AdequacyInput, tally: Tally) -> Iterator[tuple[str, str]]:
+def _of_sample(
+    given: AdequacyInput, tally: Tally, result: AdequacyResult
+) -> Iterator[tuple[str, str]]:
     drawn, losses = tally.scenarios, tally.loss_scenarios
     if not losses:
         yield "no_events", "No load was lost, so `mean_event_hours` is null."
@@ -73,12 +76,15 @@ def _of_sample(given: AdequacyInput, tally: Tally) -> Iterator[tuple[str, str]]:
         )
     elif given.network_buses:
         counts = zip(sorted(given.network_buses), tally.bus_loss_scenarios, strict=True)
-        if thin := [repr(bus) for bus, count in counts if 0 < count < _FEW_LOSSES]:
+        loaded = {bus.name for bus in result.buses if bus.demand_mwh}
+        if thin := [repr(bus) for bus, count in counts if bus in loaded and count < _FEW_LOSSES]:
             yield (
                 "few_loss_events_at_buses",
                 f"Too few scenarios lost load to trust the intervals at {first_few(thin, 20)}.",
             )
-    if losses and (target := given.target_relative_error) and tally.relative_error > target:
+    if (target := given.target_relative_error) and not losses:
+        yield "target_not_reached", "With no loss seen, the relative error is not known."
+    elif target and tally.relative_error > target:
         needed = _rounded_up(drawn * (tally.relative_error / target) ** 2)
         yield (
             "target_not_reached",
@@ -99,18 +105,21 @@ def _of_credit(
         return
     if not given.is_random or not credit.peak_mw:
         return
-    short = max(
-        (1.96 * each.standard_error / max(_OF_CREDIT * each.mean, _OF_PEAK * credit.peak_mw)) ** 2
-        for each in (credit.elcc_mw, credit.efc_mw)
-    )
+    short = 0.0
+    for each in (credit.elcc_mw, credit.efc_mw):
+        allowed_mw = max(_OF_CREDIT * each.mean, _OF_PEAK * credit.peak_mw)
+        reach_mw = max(each.mean - each.ci95[0], each.ci95[1] - each.mean)
+        short = max(short, (1.96 * each.standard_error / allowed_mw) ** 2, reach_mw / allowed_mw)
     # The equivalent firm capacity rests on the losses that remain with the resource.
-    short = max(short, _FEW_LOSSES / max(min(losses, tally.loss_scenarios), 1))
-    if short > 1:
+    seen = max(min(losses, tally.loss_scenarios), 1)
+    if (short := max(short, _FEW_LOSSES / seen)) > 1:
+        # The few losses seen may have been more than their share, and the error is itself a guess.
+        short *= 1.5 * seen / gammaincinv(seen, 0.2)
         yield (
             "credit_lost_in_noise",
             f"{tally.scenarios:,} scenarios cannot tell the credit of {credit.name!r} to within "
             f"{_OF_CREDIT:.0%}. {'About' if tally.loss_scenarios else 'At least'} "
-            f"{_rounded_up(1.5 * short * tally.scenarios):,} `scenarios` would.",
+            f"{_rounded_up(short * tally.scenarios):,} `scenarios` would.",
         )
 
 

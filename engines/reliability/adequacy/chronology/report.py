@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from engines.base.results import Estimate
+from engines.reliability.adequacy.chronology import intervals
 from engines.reliability.adequacy.chronology.fleet import Fleet
 from engines.reliability.adequacy.chronology.layout import credited
 from engines.reliability.adequacy.chronology.notices import notices
@@ -28,11 +29,15 @@ def report(given: AdequacyInput, passes: Passes) -> AdequacyResult:
     assert tally
     chance, spread = tally.period_losses / tally.scenarios, tally.spread
     levels_mwh, shares = spread.exceedance(_CURVE_POINTS)
+    indices = dict(zip(INDICES, _estimates(tally.indices), strict=False))
+    if given.is_random:
+        any_loss = indices["any_loss_probability"]
+        indices["any_loss_probability"] = intervals.of_share(any_loss, tally.scenarios)
     result = AdequacyResult(
         method="chronological",
         horizon_hours=given.periods * given.period_hours,
-        **dict(zip(INDICES, _estimates(tally.indices), strict=False)),
-        mean_event_hours=_mean_event_hours(tally),
+        **indices,
+        mean_event_hours=_mean_event_hours(given, tally),
         unserved_mwh=UnservedSpread(
             **{f"p{percent}": spread.quantile(percent) for percent in (50, 90, 95, 99)},
             worst_5_percent=spread.worst_mean(5),
@@ -63,10 +68,11 @@ def report(given: AdequacyInput, passes: Passes) -> AdequacyResult:
 
 def _estimates(moments: Moments) -> list[Estimate]:
     errors = np.sqrt(moments.variance_of_mean)
-    return [Estimate.of(*each) for each in zip(moments.mean.tolist(), errors.tolist(), strict=True)]
+    pairs = zip(moments.mean.tolist(), errors.tolist(), strict=True)
+    return [intervals.of_total(Estimate.of(*each)) for each in pairs]
 
 
-def _mean_event_hours(tally: Tally) -> Estimate | None:
+def _mean_event_hours(given: AdequacyInput, tally: Tally) -> Estimate | None:
     """A ratio of two means, with the error of hours − ratio × events over the mean of events."""
     at = [INDICES.index("lole_hours"), INDICES.index("loss_events"), -1]
     hours, events, _ = tally.indices.mean[at]
@@ -75,7 +81,11 @@ def _mean_event_hours(tally: Tally) -> Estimate | None:
         return None
     ratio = hours / events
     variance = of_hours - ratio * (of_sum - of_hours - of_events) + ratio**2 * of_events
-    return Estimate.of(ratio, math.sqrt(max(variance, 0)) / events)
+    found = Estimate.of(ratio, math.sqrt(max(variance, 0)) / events)
+    if not given.is_random:
+        return found
+    horizon_hours = given.periods * given.period_hours
+    return intervals.of_duration(found, given.period_hours, horizon_hours, tally.loss_scenarios)
 
 
 def _buses(fleet: Fleet, tally: Tally) -> list[AdequacyBus]:
@@ -94,7 +104,7 @@ def _buses(fleet: Fleet, tally: Tally) -> list[AdequacyBus]:
 
 
 def _credits(fleet: Fleet, passes: Passes) -> list[CapacityCredit]:
-    if passes.without is None:
+    if passes.without is None or passes.tally is None:
         return []
     found, without = [], _estimates(passes.without.energy)
     for at, resource in enumerate(credited(fleet)):
@@ -102,6 +112,12 @@ def _credits(fleet: Fleet, passes: Passes) -> list[CapacityCredit]:
             search.estimate(resource.peak_mw) if without[at].mean else None
             for search in passes.searches[2 * at : 2 * at + 2]
         )
+        if elcc and efc and fleet.given.is_random:
+            # At the ELCC the losses are like those without it, and at the EFC like those with it.
+            elcc = intervals.of_credit(
+                elcc, resource.peak_mw, int(passes.without.loss_scenarios[at])
+            )
+            efc = intervals.of_credit(efc, resource.peak_mw, passes.tally.loss_scenarios)
         found.append(
             CapacityCredit(
                 name=resource.name,

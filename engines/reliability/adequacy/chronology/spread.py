@@ -8,6 +8,7 @@ import numpy as np
 from engines.base.fields import Floats
 from engines.base.results import Estimate
 from engines.base.stages import Array, Message
+from engines.reliability.adequacy.chronology.intervals import of_total
 
 # Totals that share their exponent and the first 12 bits of their mantissa share a bin, so a
 # quantile is within 0.025%, and exact where a bin holds one value.
@@ -51,7 +52,7 @@ class Spread(Message):
         excess = (total - count * edge) / scenarios
         variance = max((squares - 2 * edge * total + count * edge**2) / scenarios - excess**2, 0)
         error = math.sqrt(variance / max(scenarios - 1, 1))
-        return Estimate.of(edge + excess * 100 / percent, error * 100 / percent)
+        return of_total(Estimate.of(edge + excess * 100 / percent, error * 100 / percent), edge)
 
     def exceedance(self, points: int) -> tuple[list[float], list[float]]:
         """Some totals above 0, and the share of the scenarios that reach each."""

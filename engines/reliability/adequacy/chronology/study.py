@@ -9,7 +9,7 @@ from engines.reliability.adequacy.chronology import credit
 from engines.reliability.adequacy.chronology.credit import Differences, Search
 from engines.reliability.adequacy.chronology.fleet import Fleet
 from engines.reliability.adequacy.chronology.layout import arrays_of, credited
-from engines.reliability.adequacy.chronology.plain import disagreement
+from engines.reliability.adequacy.chronology.second_opinion import disagreement
 from engines.reliability.adequacy.chronology.simulation import simulate
 from engines.reliability.adequacy.chronology.sizing import part_size
 from engines.reliability.adequacy.chronology.tally import Tally
