@@ -19,6 +19,14 @@ from platformdirs import user_cache_path
 FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
 
 _SOURCES = Path(__file__).parent
+# Under `engines`, what is compiled outside this folder, and the files whose constants it takes in.
+_OTHER_SOURCES = (
+    "base/fields.py",
+    "reliability/adequacy/chronology/arrays.py",
+    "reliability/adequacy/chronology/kernel/*.py",
+    "spot/auction/curves.py",
+    "spot/auction/window_rounds.py",
+)
 # Compiled code allocates nothing, so it need not count references, which would cost more than the
 # arithmetic. Division by zero gives infinity or NaN, and the certificate refuses those.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -58,10 +66,15 @@ class Compiled:
         return numba.njit([types], **_OPTIONS)(self._function)
 
 
+def source_files() -> list[Path]:
+    others = (path for pattern in _OTHER_SOURCES for path in _SOURCES.parents[1].glob(pattern))
+    return sorted([*_SOURCES.glob("*.py"), *others])
+
+
 @cache
 def cache_folder() -> Path | None:
     """Its name is a digest of every source file: numba notices edits only to the caller's."""
-    sources = b"".join(path.read_bytes() for path in sorted(_SOURCES.glob("*.py")))
+    sources = b"".join(path.read_bytes() for path in source_files())
     name = f"kernel-{hashlib.sha256(sources).hexdigest()[:16]}"
     installed = _SOURCES / "__pycache__" / name
     for parent in _places():

@@ -1,4 +1,4 @@
-"""The compiled rounds of `window`. They share a file because numba's cache watches only one."""
+"""The compiled rounds of `window`."""
 
 from typing import NamedTuple
 

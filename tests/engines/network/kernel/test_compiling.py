@@ -1,6 +1,7 @@
 """The cache of compiled code. Each test installs a copy of the compiler with a one-line kernel."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -85,6 +86,19 @@ def test_neither_a_damaged_cache_nor_an_edit_to_another_file_gives_stale_code(ma
     answer, _, renamed = machine.run()
     assert answer == 2
     assert renamed != folder
+
+
+def test_the_digest_covers_all_compiled_code_and_what_it_imports():
+    root = Path(compiling.__file__).parents[3]
+    needed = set()
+    for path in (root / "engines").rglob("*.py"):
+        if re.search(r"compiling import .*(Compiled|inlined)", text := path.read_text()):
+            modules = re.findall(r"^from (engines\S+) import", text, re.MULTILINE)
+            needed |= {path, *(root / f"{name.replace('.', '/')}.py" for name in modules)}
+    assert root / "engines/reliability/adequacy/chronology/arrays.py" in needed
+    # Compiled code takes only annotations from these.
+    needed -= {root / "engines/network/grid.py", root / "engines/network/scenarios.py"}
+    assert set(filter(Path.exists, needed)) <= set(compiling.source_files())
 
 
 def test_the_api_and_the_commands_load_without_numba():
