@@ -3,9 +3,15 @@ import pytest
 from tests.support.deployment import deployed
 from tests.support.requests import WAIT, example, post, result_of, short_search
 
+EVENING = {
+    "units": [{"capacity_mw": 100, "count": 3, "forced_outage_rate": 0.05, "mean_repair_hours": 9}],
+    "demand_mw": [220, 290, 240],
+}
 STUDIES = (
     example("contract_premium", "ieej_west_10"),
     short_search(),
+    # Two parts in each round: the first, and those that search for the credit.
+    example("adequacy", "winter_weeks", scenarios=100_001, capacity_credit=["Battery"], **EVENING),
 )
 
 
