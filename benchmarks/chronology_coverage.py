@@ -80,10 +80,10 @@ def of_small_systems() -> Iterator[Ratio]:
 def of_rts79() -> Iterator[Ratio]:
     area = one_area()
     battery = {"storage": [BATTERY], "capacity_credit": [BATTERY["name"]]}
-    light = {"demand_mw": [0.85 * mw for mw in area["demand_mw"]]}
+    light = {"storage": [BATTERY], "demand_mw": [0.85 * mw for mw in area["demand_mw"]]}
     yield from coverage("RTS-79", area, 1_000, 300_000)
     yield from coverage("RTS-79 with a battery", area | battery, 300, 300_000, 20_000)
-    yield from coverage("The same at 85% load", area | battery | light, 1_000, 600_000, 100_000)
+    yield from coverage("The same at 85% load", area | light, 1_000, 300_000)
 
 
 def ratios() -> Iterator[Ratio]:

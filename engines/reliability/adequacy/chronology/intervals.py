@@ -24,6 +24,12 @@ def of_total(found: Estimate, least: float = 0.0, unseen: float = 0.0) -> Estima
     return _between(found, found.mean - mean + low, found.mean - mean + high)
 
 
+def of_part(found: Estimate, whole: Estimate, most: float) -> Estimate:
+    """For a bus, where the next of the system's losses could fall. That adds at `most` so much."""
+    typical = whole.standard_error**2 / whole.mean if whole.mean else 0.0
+    return of_total(found, unseen=min(_UNSEEN * typical, most))
+
+
 def of_share(found: Estimate, scenarios: int) -> Estimate:
     """Clopper and Pearson's interval, which has a width even if no scenario, or each, counts."""
     count = round(found.mean * scenarios)

@@ -49,7 +49,7 @@ def report(given: AdequacyInput, passes: Passes) -> AdequacyResult:
             chance * (1 - chance) / max(tally.scenarios - 1, 1)
         ).tolist(),
         expected_unserved_mw=(tally.period_mw / tally.scenarios).tolist(),
-        buses=_buses(fleet, tally),
+        buses=_buses(fleet, tally, indices),
         capacity_credit=_credits(fleet, passes),
         sample=AdequacySample(
             seed=given.seed,
@@ -88,18 +88,22 @@ def _mean_event_hours(given: AdequacyInput, tally: Tally) -> Estimate | None:
     return intervals.of_duration(found, given.period_hours, horizon_hours, tally.loss_scenarios)
 
 
-def _buses(fleet: Fleet, tally: Tally) -> list[AdequacyBus]:
+def _buses(fleet: Fleet, tally: Tally, indices: dict[str, Estimate]) -> list[AdequacyBus]:
     estimates, given = _estimates(tally.buses), fleet.given
     demand_mwh = np.maximum(fleet.load_mw, 0).sum(axis=0) * given.period_hours
+    most_mwh = demand_mwh / tally.scenarios
+    most_hours = (fleet.load_mw > 0).sum(axis=0) * given.period_hours / tally.scenarios
     place = {bus: at for at, bus in enumerate(fleet.buses)}
     return [
         AdequacyBus(
             name=bus,
-            demand_mwh=demand_mwh[place[bus]],
-            eens_mwh=estimates[place[bus]],
-            lole_hours=estimates[len(place) + place[bus]],
+            demand_mwh=demand_mwh[at],
+            eens_mwh=intervals.of_part(estimates[at], indices["eens_mwh"], most_mwh[at]),
+            lole_hours=intervals.of_part(
+                estimates[len(place) + at], indices["lole_hours"], most_hours[at]
+            ),
         )
-        for bus in given.network_buses
+        for bus, at in ((bus, place[bus]) for bus in given.network_buses)
     ]
 
 

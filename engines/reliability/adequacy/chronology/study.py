@@ -15,7 +15,7 @@ from engines.reliability.adequacy.chronology.sizing import part_size
 from engines.reliability.adequacy.chronology.tally import Tally
 from engines.reliability.adequacy.schema import AdequacyInput
 
-_PARTS_PER_ROUND = 64
+_PARTS_PER_ROUND = 16
 # A target is first tested on this many scenarios, and never met by fewer losses than this.
 _FIRST_LOOK, _FEWEST_LOSSES = 1_000, 100
 # The share of the time that the first pass takes, where there are credits to find.

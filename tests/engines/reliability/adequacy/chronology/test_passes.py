@@ -126,5 +126,7 @@ def test_a_bus_with_load_and_no_loss_seen_is_not_passed_as_safe():
         "loads": [{"name": bus, "bus": bus, "demand_mw": 10} for bus in "AB"],
         "links": [{"name": b, "from_bus": "A", "to_bus": b, "capacity_mw": 0} for b in "BC"],
     }
-    (warning,) = run(given, scenarios=200).warnings
+    result = run(given, scenarios=200)
+    assert [bus.eens_mwh.ci95[1] > 0 for bus in result.buses] == [True, True, False]
+    (warning,) = result.warnings
     assert warning.message.endswith("intervals at 'B'.")
