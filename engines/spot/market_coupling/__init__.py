@@ -1,0 +1,1 @@
+"""A day-ahead exchange: zones, block orders and flow-based limits."""
