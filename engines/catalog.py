@@ -11,11 +11,12 @@ from engines.conjectural import (
 )
 from engines.network import nodal, unit_commitment
 from engines.reliability import adequacy, contract_premium, premium_bids
-from engines.spot import auction, pool
+from engines.spot import auction, market_coupling, pool
 
 _ALL: list[AnyEngine] = [
     pool.ENGINE,
     auction.ENGINE,
+    market_coupling.ENGINE,
     nodal.ENGINE,
     unit_commitment.ENGINE,
     adequacy.ENGINE,

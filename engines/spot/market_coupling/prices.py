@@ -50,7 +50,7 @@ def prices_of(book: Book, trades: Trades) -> Prices:
 
 
 def _valid_duals(book: Book, trades: Trades) -> Region:
-    """A dual for each row of the frame, at which nobody would trade otherwise and no family loses."""
+    """The duals of the frame's rows at which nobody would trade otherwise, and no family loses."""
     region, values, frame, blocks = trades.region, trades.values, trades.frame, book.blocks
     is_slack = region.rows @ values < region.row_upper - _AT_BOUND_MW
     is_equal = region.row_lower == region.row_upper
