@@ -14,7 +14,7 @@ serve: $(VENV)/.runtime
 
 test: $(VENV)/.dev
 	$(BIN)/gridclear warm
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+	$(BIN)/pytest --numprocesses 3 --dist loadgroup
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

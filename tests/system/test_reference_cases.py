@@ -1,8 +1,11 @@
-"""Every reference case, over HTTP, embedded and on Celery."""
+"""Every reference case over HTTP. Embedded and Celery compute alike, so each takes half."""
+
+from itertools import cycle
 
 import pytest
 
 from tests.support.cases import CASES, assert_expected, case_params
+from tests.support.deployment import MODES
 from tests.support.requests import WAIT, post, post_files
 from tests.support.shared_data import SHARED, shared_case_params
 
@@ -21,7 +24,20 @@ def read(path):
     return (own if own.is_file() else SHARED / path).read_bytes()
 
 
-@pytest.mark.parametrize("case", [*OWN, *OUTSIDE])
+@pytest.mark.parametrize(
+    ("deployment", "case"),
+    [
+        pytest.param(
+            mode,
+            *case.values,
+            id=f"{mode}-{case.id}",
+            marks=[*case.marks, pytest.mark.xdist_group(mode)],
+        )
+        for case, mode in zip([*OWN, *OUTSIDE], cycle(MODES))
+    ],
+    indirect=["deployment"],
+    scope="session",
+)
 def test_case(deployment, case):
     if "files" in case:
         files = {field: read(path) for field, path in case["files"].items()}

@@ -23,6 +23,8 @@ def test_an_install_runs_the_demo_in_an_empty_folder_with_the_source_gone(tmp_pa
     shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "__pycache__", "tests"))
     empty.mkdir()
     environment = clean_environment(GRIDCLEAR_DATABASE_URL=f"sqlite:///{empty}/real.db", **OFFLINE)
+    # Every compute process of a new install compiles the kernels.
+    environment["GRIDCLEAR_WORKERS"] = "1"
     install, run_demo = blocks("README.md")[2].splitlines()
 
     subprocess.run(install, shell=True, cwd=source, env=environment, check=True)
