@@ -10,24 +10,30 @@ from pydantic import BaseModel, ValidationError
 from engines.base.pointers import Fault, InvalidInputError
 from engines.base.results import Notice
 from engines.catalog import ENGINES
+from engines.reliability.adequacy.schema import AdequacyLoad
+from engines.spot.market_coupling.schema import ZoneLink
 from engines.system.schema import VARYING, System
 from formats.files import FileError, FileOptions, Reading, Upload
 from formats.headers import Header, split_header
+from formats.names import names_of
 from formats.reader import Source, is_system, located, read_system, refusal
 from formats.records import read_table
+from formats.records.name_lists import list_of_names_in, read_names
 from formats.records.slots import Slots
 from formats.records.spare import read_sparing_table
 from formats.series import every_series_in, keyed_series_in, series_in
 from formats.sheets import Sheet, naming_encoding, read_sheet
-from formats.targets import Kind, item_models
+from formats.targets import Kind, item_models, key_of
 from formats.unfinished import ITEM_MODELS, SystemFile, completed_system, item_faults
 
 _OWN_MODELS = [
     model
     for model in dict.fromkeys(m for e in ENGINES.values() for m in item_models(e.input_model))
-    if model not in set(item_models(System))
+    # Such a load needs as little as a system's, and so is as easily taken for a series.
+    if model not in {*item_models(System), AdequacyLoad}
 ]
 _TO_COME = {model: VARYING.get(name, ()) for name, model in ITEM_MODELS.items()}
+_TO_COME[ZoneLink] = ("capacity_mw",)
 _FIELDS = {field for model in ITEM_MODELS.values() for field in model.model_fields}
 
 _Found = tuple[Kind, int, Reading]
@@ -59,6 +65,8 @@ def _as_system(upload: Upload, pointer: str) -> _Found:
 
 def _as_table_or_series(upload: Upload, pointer: str) -> _Found:
     sheet, options = read_sheet(upload), upload.options
+    if field := list_of_names_in(sheet):
+        return "table", len(sheet.rows) - 1, read_names(sheet, field)
     models, certain = ([], False) if options.column else _models_that_fit(sheet, options)
     series, faults = None, list[Exception]()
     if not certain:
@@ -72,7 +80,8 @@ def _as_table_or_series(upload: Upload, pointer: str) -> _Found:
     for place, model in enumerate(models):
         try:
             reading = _as_table(sheet, model, options, pointer)
-            if certain or len({item["name"] for item in reading.value}) == len(reading.value):
+            names = names_of(reading.value, key_of(model))
+            if certain or len(set(names)) == len(names):
                 return "table", len(reading.value), reading
         except (FileError, InvalidInputError) as fault:
             faults.insert(min(place, len(faults)), fault)
@@ -89,9 +98,11 @@ def _models_that_fit(sheet: Sheet, options: FileOptions) -> tuple[list[type[Base
     at_buses = not shared_fields.isdisjoint({"bus", "from_bus"})
     if options.merge and not (own or shared):
         return [ITEM_MODELS["generators"]], True
+    # Prices by bus may as well be a long file of series.
+    telling = any(key_of(model) == "name" for model in own)
     if len(shared_fields) + at_buses > len(own_fields):
-        return [*shared, *own], bool(own or at_buses or options.merge)
-    return own, bool(own)
+        return [*shared, *own], bool(telling or at_buses or options.merge)
+    return own, telling
 
 
 def _best(

@@ -9,11 +9,16 @@ from unicodedata import normalize
 _WHOLE_WITH_POINT = re.compile(r"^(\d+)\.0$")
 
 
-def names_of(items: Any) -> list[str | None]:
+def names_of(items: Any, key: str = "name") -> list[str | None]:
     """The name of each item of a list that is not yet validated, and so may be anything."""
     listed = items if isinstance(items, list) else []
-    names = (item.get("name") if isinstance(item, dict) else None for item in listed)
+    names = (item.get(key) if isinstance(item, dict) else None for item in listed)
     return [str(name) if isinstance(name, str | int) else None for name in names]
+
+
+def texts_of(names: Any) -> list[str]:
+    """The names in a list of them that is not yet validated."""
+    return [name for name in names if isinstance(name, str)] if isinstance(names, list) else []
 
 
 class NameIndex:

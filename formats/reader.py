@@ -1,7 +1,7 @@
 """The one reader behind uploads, datasets and the command line."""
 
 import copy
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,9 +13,10 @@ from engines.base.results import Notice
 from engines.base.timeline import TimelineInput
 from engines.network.nodal.schema import NodalInput
 from formats.files import FileError, FileTooLargeError, Reading, Upload
-from formats.names import names_of
+from formats.names import names_of, texts_of
 from formats.periods import in_zone, place_in_time
 from formats.records import read_records
+from formats.records.name_lists import read_names
 from formats.records.spare import read_sparing_table
 from formats.series import read_named_series, read_series
 from formats.sheets import naming_encoding, read_sheet
@@ -123,10 +124,16 @@ def read_system(upload: Upload) -> Reading:
     return read_system_text(upload)
 
 
-def read(upload: Upload, target: Target, to_come: Collection[str] = ()) -> Reading:
+def read(
+    upload: Upload, target: Target, to_come: Collection[str] = (), zones: Sequence[str] = ()
+) -> Reading:
     """`to_come` are the fields that a table may lack, since other files fill them."""
     if target.item_model:
-        return read_records(upload, target.item_model, to_come)
+        return read_records(upload, target.item_model, to_come, zones)
+    if target.kind == "table":
+        if upload.options.merge or upload.options.where:
+            raise FileError("A list of names is read whole: drop the options `merge` and `where`")
+        return read_names(read_sheet(upload), str(target.location[-1]))
     if target.kind == "system":
         return read_system(upload)
     return read_series(upload, in_mw=target.in_mw)
@@ -135,8 +142,13 @@ def read(upload: Upload, target: Target, to_come: Collection[str] = ()) -> Readi
 def fill(model: type[BaseModel], given: dict[str, Any], sources: Mapping[str, Source]) -> Filled:
     filled = Filled(copy.copy(given))
     paths = {name: steps_of(model, name) for name in sources}
-    # The widest first: a system, its lists, a field of every item, and a field of one.
-    for name in sorted(sources, key=lambda name: (len(paths[name]), "*" not in paths[name], name)):
+
+    def turn(name: str) -> tuple[int, bool, bool, str]:
+        # The widest first: a system, its lists, a field of every item, and a field of one.
+        # Zones come before the table whose columns they head.
+        return len(paths[name]), "*" not in paths[name], paths[name] != ["zones"], name
+
+    for name in sorted(sources, key=turn):
         own = paths[name]
         to_come = {path[-1] for path in paths.values() if path[:-2][: len(own)] == own}
         try:
@@ -157,16 +169,19 @@ def _fill_one(
     upload = in_zone(source.upload, document.get("timezone"))
     holder, key = _holder(document, target.location)
     previous, update = holder.get(key), None
+    zones = texts_of(document.get("zones"))
     if target.each:
-        reading = read_named_series(upload, names_of(previous), in_mw=target.in_mw)
-        update = spread(holder[key], target.each, reading)
+        items = previous if isinstance(previous, list) else []
+        names = names_of(items) if target.key == "name" else _buses_in(document)
+        reading = read_named_series(upload, names, in_mw=target.in_mw)
+        update = spread(items, target.each, reading, target.key)
     elif target.item_model and upload.options.merge:
-        reading = read(upload, target)
+        reading = read(upload, target, zones=zones)
         update = merge(previous, reading)
     elif target.item_model and model is NodalInput:
         reading = read_sparing_table(read_sheet(upload), target.item_model, upload.options, to_come)
     else:
-        reading = read(upload, target, to_come)
+        reading = read(upload, target, to_come, zones)
     holder[key] = update.items if update else reading.value
     notices = [*reading.warnings, *(update.warnings if update else ())]
     if previous is not None and not update:
@@ -177,6 +192,16 @@ def _fill_one(
         place_in_time(document, reading.timeline)
     filled.warnings += [Notice(code=n.code, message=f"{name}: {n.message}") for n in notices]
     filled._origins.append(_Origin(name, source.pointer, target, reading, update, bool(previous)))
+
+
+def _buses_in(document: dict[str, Any]) -> list[str | None]:
+    """Those that the network of an auction of rights has."""
+    system = document.get("system")
+    network = system if isinstance(system, dict) else document
+    ends = (bus for end in ("from_bus", "to_bus") for bus in names_of(network.get("lines"), end))
+    if not (buses := list(dict.fromkeys([*texts_of(network.get("buses")), *ends]))):
+        raise FileError("There are no buses for its columns to name: give the lines too")
+    return buses
 
 
 def _holder(document: Any, location: Iterable[str | int]) -> tuple[dict[Any, Any], str | int]:

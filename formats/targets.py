@@ -12,6 +12,7 @@ from engines.system.schema import System
 from formats.annotations import alternatives
 from formats.files import FileError
 from formats.names import names_of
+from formats.records.name_lists import NAME_LISTS
 
 Kind = Literal["series", "table", "system"]
 
@@ -20,10 +21,12 @@ Kind = Literal["series", "table", "system"]
 class Target:
     location: Location
     kind: Kind
-    # Of a table's rows.
+    # Of a table's rows. A table without one is a list of names.
     item_model: type[BaseModel] | None = None
     # The field that a series file fills in each item of the list at `location`.
     each: str | None = None
+    # The field of those items that the file's columns name.
+    key: str = "name"
 
     @property
     def in_mw(self) -> bool:
@@ -51,15 +54,15 @@ def find_target(model: type[BaseModel], document: Any, field: str) -> Target:
         if item_model := item_model_of(annotation):
             if _split(rest)[0] == "*" and "*" not in names_of(document):
                 each = _series_of_each(item_model, document, name, _split(rest)[1])
-                return Target(tuple(location), "series", each=each)
-            index, rest = _item(document, name, rest)
+                return Target(tuple(location), "series", each=each, key=key_of(item_model))
+            index, rest = _item(document, name, rest, key_of(item_model))
             location.append(index)
             model, document = item_model, document[index]
         elif inner := _model_of(annotation):
             model = inner
         else:
             break
-    kind = None if rest else _kind_of(annotation)
+    kind = None if rest else _kind_of(annotation, name)
     if kind is None:
         raise FileError(
             f"A file cannot fill this field. It can fill: {', '.join(fillable_paths(model))}"
@@ -78,9 +81,15 @@ def _series_of_each(item_model: type[BaseModel], items: Any, list_name: str, fie
             f"A series cannot fill this field of the {list_name}. "
             f"It can fill: {', '.join(fields) or 'none'}"
         )
-    if not any(names_of(items)):
+    if key_of(item_model) == "name" and not any(names_of(items)):
         raise FileError(f"There are no {list_name} for its columns to name: give that list too")
     return field
+
+
+def key_of(item_model: type[BaseModel]) -> str:
+    """A series at a bus, such as its spot prices, has no name but the bus's."""
+    fields = list(item_model.model_fields)
+    return "bus" if fields == ["bus", *_series_fields(item_model)] else "name"
 
 
 def _series_fields(model: type[BaseModel]) -> list[str]:
@@ -93,7 +102,7 @@ def spread_paths(model: type[BaseModel]) -> list[str]:
     return [
         f"{path}/*/{field}"
         for path, item_model in lists.items()
-        if item_model and "name" in item_model.model_fields
+        if item_model and key_of(item_model) in item_model.model_fields
         for field in _series_fields(item_model)
     ]
 
@@ -124,10 +133,10 @@ def _model_of(annotation: Any) -> type[BaseModel] | None:
     return next(models, None)
 
 
-def _kind_of(annotation: Any) -> Kind | None:
+def _kind_of(annotation: Any, name: str = "") -> Kind | None:
     if _model_of(annotation) is System:
         return "system"
-    if item_model_of(annotation):
+    if item_model_of(annotation) or (name in NAME_LISTS and str in _item_types(annotation)):
         return "table"
     return "series" if float in _item_types(annotation) else None
 
@@ -136,7 +145,7 @@ def fillable_paths(model: type[BaseModel]) -> list[str]:
     """What a file can fill, short of the series of single items."""
     paths = []
     for name, field in model.model_fields.items():
-        if _kind_of(field.annotation):
+        if _kind_of(field.annotation, name):
             paths.append(name)
         if _kind_of(field.annotation) == "system":
             paths += [f"{name}/{path}" for path in fillable_paths(System)]
@@ -157,10 +166,10 @@ def _split(path: str) -> tuple[str, str]:
     return first, "".join(rest)
 
 
-def _item(items: Any, list_name: str, path: str) -> tuple[int, str]:
+def _item(items: Any, list_name: str, path: str, key: str) -> tuple[int, str]:
     """The item that `path` begins with: by its name, or as `#0` by its place."""
     listed = items if isinstance(items, list) else []
-    names = {str(i.get("name")): place for place, i in enumerate(listed) if isinstance(i, dict)}
+    names = {str(i.get(key)): place for place, i in enumerate(listed) if isinstance(i, dict)}
     keys = {f"#{place}": place for place in range(len(listed))} | names
     # The longest first, since a name may itself hold a dot or a slash.
     for mark in reversed(list(re.finditer("[/.]", path))):

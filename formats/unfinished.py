@@ -7,6 +7,7 @@ from pydantic import BaseModel, ValidationError, model_validator
 from engines.base.fields import LARGEST, refuse_all
 from engines.base.pointers import Fault, InvalidInputError
 from engines.base.timeline import TimelineInput
+from engines.spot.market_coupling.schema import ZoneLink
 from engines.system.equipment import Link, Store, SystemLine, SystemLoad
 from engines.system.generators import SystemGenerator
 from engines.system.schema import System
@@ -23,6 +24,7 @@ _STAND_INS: dict[type[BaseModel], dict[str, float]] = {
     SystemGenerator: {"max_mw": LARGEST},
     SystemLoad: {"demand_mw": 0.0},
     Link: {"capacity_mw": LARGEST},
+    ZoneLink: {"capacity_mw": LARGEST},
 }
 
 

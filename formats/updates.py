@@ -32,9 +32,11 @@ class Update:
     changes: Callable[[Location], str | None] = lambda _: None
 
 
-def spread(items: list[Any], field: str, series: Reading) -> Update:
-    """`series` has the values of `field` by the names of the items."""
-    names = names_of(items)
+def spread(items: list[Any], field: str, series: Reading, key: str = "name") -> Update:
+    """`series` has the values of `field` by each item's `key`. A new one adds an item."""
+    known = set(names_of(items, key))
+    items = [*items, *({key: name} for name in series.value if name not in known)]
+    names = names_of(items, key)
     updated, replaced = list(items), []
     for index, name in enumerate(names):
         if name in series.value:

@@ -1,6 +1,6 @@
 """A table as a list of generators, lines, firms or any other items of an engine's input."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from pydantic import BaseModel
 
@@ -17,13 +17,17 @@ __all__ = ["read_records", "read_table"]
 
 
 def read_records(
-    upload: Upload, item_model: type[BaseModel], to_come: Collection[str] = ()
+    upload: Upload,
+    item_model: type[BaseModel],
+    to_come: Collection[str] = (),
+    zones: Sequence[str] = (),
 ) -> Reading:
     """The items as dicts, for the model to validate. An empty cell leaves its field out.
 
     The table may lack the fields `to_come`, and with the option `merge` all but the name.
+    `zones` may head columns of factors.
     """
-    slots = Slots(item_model, to_come, merging=bool(upload.options.merge))
+    slots = Slots(item_model, to_come, merging=bool(upload.options.merge), zones=zones)
     return read_table(read_sheet(upload), slots, upload.options)
 
 

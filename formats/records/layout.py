@@ -7,6 +7,7 @@ from engines.base.results import Notice
 from formats.files import FileError
 from formats.headers import Header, normalise, split_header
 from formats.numbers import is_missing
+from formats.records.factors import factor_columns
 from formats.records.lookalikes import lookalikes
 from formats.records.slots import Slot, Slots
 from formats.sheets.sheet import (
@@ -82,8 +83,8 @@ def _find_header(sheet: Sheet, slots: Slots) -> int:
 def _match_columns(
     sheet: Sheet, row: int, headers: list[Header], slots: Slots, warnings: list[Notice]
 ) -> dict[Slot, int]:
-    columns: dict[Slot, int] = {}
-    passed_over = _repeating_names(sheet, row, headers, slots, warnings)
+    columns = factor_columns(sheet, row, headers, slots)
+    passed_over = {*columns.values(), *_repeating_names(sheet, row, headers, slots, warnings)}
     for column, header in enumerate(headers):
         slot = None if column in passed_over else slots.match(header)
         if slot and columns.setdefault(slot, column) != column:
@@ -112,6 +113,11 @@ def _repeating_names(
 ) -> set[int]:
     """Of several columns that could be the name, all but the only one that never repeats."""
     rivals = [at for at, header in enumerate(headers) if str(slots.match(header)) == "name"]
+    if rivals and slots.name_is_optional:
+        # An order needs no name, and its "Bidder" has many orders.
+        given = {at: [c[at] for c in sheet.rows[row + 1 :] if c[at] != ""] for at in rivals}
+        repeating = {at for at, names in given.items() if len(set(names)) < len(names)}
+        return {at for at in repeating if headers[at].name != "name"}
     if len(rivals) < 2:
         return set()
     rows = [cells for cells in sheet.rows[row + 1 :] if all(cells[at] != "" for at in rivals)]

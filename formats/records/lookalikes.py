@@ -18,6 +18,13 @@ _SIGNS = {
     "forced_outage_rate": (r"outage|e?ford?|availability|mttf", "the default outage rate applies"),
     "min_mw": (r"p ?min|min(imum)? (stable|gen\w*|load|power|mw)", "the default minimum applies"),
     "cost": (r"costs?|price|vom|heat rate", "the default cost applies"),
+    "min_ratio": (r"ratio|acceptance|divisible", "every block is all or nothing"),
+    "parent": (r"parent|link\w*|family", "no block has a parent"),
+    "group": (r"group|exclusi\w*", "no block excludes another"),
+    "period": (r"period|hour|time|date|mtu", "each limit holds in every period"),
+    "reverse_capacity_mw": (r"reverse|back\w*|import", "the limit is the same both ways"),
+    "kind": (r"kind|type|option|obligation|product", "every right is an obligation"),
+    "offer_price": (r"price|offer|ask", "no right is for sale"),
     "marginal_cost": (r"costs?|price|vom|heat rate", "the default cost applies"),
 }
 

@@ -1,6 +1,6 @@
 """The fields of a model that a column can fill, and the headers that name them."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args, get_origin
 
@@ -9,6 +9,10 @@ from pydantic import BaseModel
 from formats.annotations import alternatives
 from formats.files import FileError
 from formats.headers import Header, split_header
+from formats.records.trading import CHOICES, trading_headers, trading_unit
+
+# The field of a flow constraint that has a column for each zone.
+FACTORS = "ptdf"
 
 _CAPACITY = (
     "capacity, installed capacity, net capacity, nameplate capacity, rated capacity, cap, pmax, "
@@ -63,6 +67,8 @@ class Slot:
     field: str
     kind: type
     required: bool
+    # Where the field's name does not tell it.
+    unit: str | None = None
 
     def __str__(self) -> str:
         return f"{self.parent}.{self.field}" if self.parent else self.field
@@ -78,7 +84,10 @@ class Slot:
 
 
 class Slots:
-    """A table may lack the fields `to_come`, and is not read for those `left_out`."""
+    """A table may lack the fields `to_come`, and is not read for those `left_out`.
+
+    `zones` are the names that a column of factors may have, if they are known.
+    """
 
     def __init__(
         self,
@@ -87,8 +96,13 @@ class Slots:
         left_out: Collection[str] = (),
         *,
         merging: bool = False,
+        zones: Sequence[str] = (),
     ) -> None:
         self.merging = merging
+        named = model.model_fields.get("name")
+        self.name_is_optional = bool(named and not named.is_required() and not merging)
+        # None if the items have no factors.
+        self.zones = zones if {FACTORS, "margin_mw"} <= model.model_fields.keys() else None
         # Whether a row may be an item though it has no number.
         self.sparse = merging or bool(to_come)
         self.all = list(_scalars(model, ""))
@@ -103,6 +117,8 @@ class Slots:
                 self.all += [*_scalars(nested, name), *_parameters(nested, name)]
                 self.lists |= {name} if is_list else set()
                 self.required_parents |= {name} if info.is_required() and not merging else set()
+            elif name == FACTORS and self.zones is not None:
+                continue
             elif info.is_required() and not merging and name not in to_come:
                 raise FileError(f"A table's cells cannot hold `{name}`: give this list as JSON")
         if merging and "name" not in model.model_fields:
@@ -114,6 +130,9 @@ class Slots:
         ]
         self._by_name = {str(slot): slot for slot in self.all}
         self._by_key: dict[str, Slot] = {}
+        self._by_trade = {
+            _key(header): self._by_name[field] for header, field in trading_headers(self._by_name)
+        }
         for spelling, slot in self._spellings():
             self._by_key.setdefault(_key(spelling), slot)
 
@@ -127,7 +146,9 @@ class Slots:
         return ", ".join(str(s) for s in self.all if s not in without and not s.is_parameter)
 
     def match(self, header: Header) -> Slot | None:
-        if slot := self._by_name.get(header.text.lower()):
+        # "Buy/Sell" would split into a name and a unit.
+        whole = header.text.lower()
+        if slot := self._by_name.get(whole) or self._by_trade.get(_key(whole)):
             return slot
         key = _key(header.name)
         if slot := self._by_key.get(key):
@@ -145,6 +166,7 @@ class Slots:
         nested = [slot for slot in self.all if slot.parent]
         for slot in own:
             yield from ((name, slot) for name in _names(slot))
+        yield from self._by_trade.items()
         for slot in nested:
             for prefix in (slot.parent, slot.parent.removesuffix("s")):
                 yield from ((prefix + name, slot) for name in _names(slot))
@@ -177,8 +199,11 @@ def _synonyms(slot: Slot) -> list[str]:
 def _scalars(model: type[BaseModel], parent: str) -> Iterator[Slot]:
     for name, info in model.model_fields.items():
         kinds = alternatives(info.annotation)
+        if name in CHOICES and get_origin(kinds[0]) is Literal:
+            kinds = [str]
         if kind := next((kind for kind in (str, float, int, bool) if kind in kinds), None):
-            yield Slot(parent, name, kind, info.is_required())
+            unit = trading_unit(name, model.model_fields)
+            yield Slot(parent, name, kind, info.is_required(), unit)
 
 
 def _parameters(model: type[BaseModel], parent: str) -> Iterator[Slot]:

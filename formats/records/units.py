@@ -26,6 +26,7 @@ _EQUIVALENTS: dict[str, dict[str, float]] = {
     "¤/mw/month": {"¤/mw/year": 12, "¤/mw/a": 12, "¤/mw/y": 12},
     "¤/mwh": {"¤": 1, "¤/mw/h": 1},
     "¤/h": {"¤": 1},
+    "¤/mw": {"¤": 1},
     "¤/mwh/mw": {"¤/mw/mwh": 1, "¤/mwh/mwh": 1, "¤/mw/mw/h": 1, "¤/mw2h": 1},
 }
 _REMARKS = {"net", "gross", "el", "co2", "optional", "required", "share", "ratio"}

@@ -8,6 +8,7 @@ from formats.files import FileError, FileOptions
 from formats.numbers import CURRENCY, NumberReader, is_missing, refuse_unreadable, shifted
 from formats.records.layout import Layout
 from formats.records.slots import Slot
+from formats.records.trading import CHOICES
 from formats.records.units import conversion, field_unit, is_strange, unit_text
 from formats.sheets.sheet import Percentage, Sheet, Unreadable, Verbatim, cell_text, listed, quoted
 from formats.unit_spellings import has_unknown_unit
@@ -43,6 +44,8 @@ class ColumnReader:
     def _values(self, slot: Slot, column: int) -> list[Value]:
         if slot.kind is bool:
             return [self._flag(row, column) for row in self._layout.rows]
+        if words := CHOICES.get(str(slot)):
+            return [self._choice(row, column, words) for row in self._layout.rows]
         return self._texts(column) if slot.kind is str else self._quantities(slot, column)
 
     def _flag(self, row: int, column: int) -> bool | None:
@@ -55,6 +58,13 @@ class ColumnReader:
                 "give true or false, yes or no, or 1 or 0"
             )
         return flag
+
+    def _choice(self, row: int, column: int, words: dict[str, str]) -> str | None:
+        text = self._text(row, column)
+        if text and text.lower() not in words:
+            choices = " or ".join(dict.fromkeys(words.values()))
+            raise FileError(f"In {self._place(row, column)}, give {choices}, not {quoted(text)}")
+        return words.get(text.lower())
 
     def _place(self, row: int, column: int) -> str:
         return self._sheet.place(row, column, self._layout.header_row)
@@ -93,6 +103,7 @@ class ColumnReader:
     def _quantities(self, slot: Slot, column: int) -> list[Value]:
         header = self._layout.headers[column]
         wanted = field_unit("start_cost" if str(slot) == "start_costs.cost" else slot.field)
+        wanted = wanted if slot.unit is None else slot.unit
         stated = header.unit
         if wanted in ("mw", "mwh"):
             unknown = has_unknown_unit(header.text) or is_strange(stated, wanted)

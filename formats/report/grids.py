@@ -9,6 +9,7 @@ from engines.base.tables import Cell, Column, Table
 from formats.report.text import breadth, capitalised, number, shortened
 
 _LEADING_ROWS, _OTHER_ROWS, _ROWS_IF_CUT = 100, 30, 12
+_ROWS_IN_FULL = 2_000
 _MOST_COLUMNS = 80
 _CELL_LETTERS = 300
 _ERROR = "± standard error"
@@ -43,7 +44,7 @@ class Grid:
 
 def grid(table: Table, keys: int | None = None) -> Grid:
     """`keys` is how many leading columns name a row; by default, those before any figure."""
-    most = _LEADING_ROWS if table.leading else _OTHER_ROWS
+    most = _ROWS_IN_FULL if table.in_full else _LEADING_ROWS if table.leading else _OTHER_ROWS
     rows = list(islice(table.rows(), most + 1))
     cut = []
     if len(rows) > most:
