@@ -37,6 +37,8 @@ class Table:
     rows: Callable[[], Iterable[Sequence[Cell]]]
     # The few tables that give the answer, which a terminal shows unasked.
     leading: bool = False
+    # Each row answers someone's question, so a report shows far more of them.
+    in_full: bool = False
 
 
 @dataclass(frozen=True)

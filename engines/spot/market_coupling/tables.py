@@ -92,7 +92,8 @@ def _rejected(given: MarketCouplingInput, result: MarketCouplingResult) -> Table
                 yield [block.name, block.zone, block.side, block.price, reason]
 
     columns = [*map(Column, ("name", "zone", "side")), _PRICE, Column("reason")]
-    return Table("rejected_blocks", "Rejected blocks, and why", columns, rows, leading=True)
+    title = "Rejected blocks, and why"
+    return Table("rejected_blocks", title, columns, rows, leading=True, in_full=True)
 
 
 def _reason(block: BlockOrder, found: BlockResult, rival: str | None, optimal: bool) -> str:
@@ -174,12 +175,10 @@ def headline(result: MarketCouplingResult) -> list[Figure]:
     ]
     bought_mw = math.fsum(mw for _, mw in purchases)
     average = math.fsum(price * mw for price, mw in purchases) / bought_mw if bought_mw else None
-    accepted = sum(block.ratio > 0 for block in result.block_orders)
     paradoxical = sum(block.paradoxically_rejected for block in result.block_orders)
     return [
         Figure("average_price", "Price, weighted by purchases", average, "money/MWh"),
         Figure("welfare", "Welfare", result.welfare, "money"),
         Figure("congestion_rent", "Congestion rent", result.congestion_rent, "money"),
-        Figure("blocks_accepted", "Blocks accepted", accepted),
-        Figure("blocks_paradoxically_rejected", "Blocks paradoxically rejected", paradoxical),
+        Figure("blocks_paradoxically_rejected", "Paradoxically rejected blocks", paradoxical),
     ]
