@@ -15,6 +15,7 @@ NAMES = (
     "unit_commitment",
     "rolling_week",
     "chronology",
+    "market_coupling",
     "pool",
     "service",
     "large_results",
