@@ -26,6 +26,7 @@ _TOTAL = re.compile(
     r"(grand |sub ?|fleet |system )?(totals?|totale|sum|summe|gesamt|insgesamt|average|mean)"
     r"( (capacity|fleet|system|mw|all|\d+ \w+))?"
 )
+_HINT_OF_TOTAL = re.compile("tot|sum|gesamt|average|mean", re.IGNORECASE)
 _NOTE = re.compile(r"[*©`]|(sources?|notes?|quelle|end)\b|.*:|(\S+\s+){3}", re.IGNORECASE)
 _LABELLED_NOTE = re.compile(r"(sources?|notes?|quelle|updated):", re.IGNORECASE)
 _COMMENTED_OUT = re.compile(r"//|#\s*[^\W\d]")
@@ -192,7 +193,7 @@ def _is_total(sheet: Sheet, layout: Layout, row: int) -> bool:
     labels = [cells[column] for column in names if cells[column] != ""] or cells
     return any(
         isinstance(label, str)
-        and re.search("tot|sum|gesamt|average|mean", label, re.IGNORECASE)
+        and _HINT_OF_TOTAL.search(label)
         and _TOTAL.fullmatch(normalise(label[:100]))
         for label in labels
     )
@@ -224,7 +225,7 @@ def _refuse_odd_rows(sheet: Sheet, layout: Layout) -> None:
             raise FileError(f"Row {number} looks like a subtotal: delete it, or rename the item")
         if type(cells[0]) is str and _COMMENTED_OUT.match(cells[0]):
             raise FileError(f"Row {number} may be commented out: delete it, or its opening mark")
-        if sheet.separator and any(cells[width:]):
+        if sheet.separator and len(cells) > width and any(cells[width:]):
             raise FileError(
                 f"Row {number} has more cells than the header: put quotes round a value that "
                 f"holds {sheet.separator!r}, or give every column a header"
