@@ -57,7 +57,7 @@ def titled(kind: str, name: str) -> str:
 
 
 def price_charts(
-    title: str, buses: Sequence[str], series: Mapping[str, Values], caption: str
+    title: str, buses: Sequence[str], series: Mapping[str, Values], caption: str, axis: Axis = PRICE
 ) -> list[Chart]:
     """Bars for a few buses; for many, each series sorted. Nothing if no bus has a price."""
     prices = np.array(list(series.values()), float)
@@ -70,13 +70,11 @@ def price_charts(
     if len(priced) <= _MOST_PRICE_BARS:
         groups = [Bars(label, row) for label, row in rows.items()]
         names = [titled("Bus", buses[at]) for at in priced]
-        return [BarChart(title, PRICE, names, groups, caption=caption)]
+        return [BarChart(title, axis, names, groups, caption=caption)]
     counts = np.arange(len(priced) + 1.0)
     curves = [Curve(label, counts, held(-np.sort(-row)), "steps") for label, row in rows.items()]
     caption += " A curve shows how many buses have at least that price."
-    return [
-        CurveChart(title, Axis("Count, dearest first", "buses"), PRICE, curves, caption=caption)
-    ]
+    return [CurveChart(title, Axis("Count, dearest first", "buses"), axis, curves, caption=caption)]
 
 
 def limit_mw(line: Line) -> float | None:
