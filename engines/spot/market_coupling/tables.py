@@ -36,9 +36,10 @@ def tables(given: MarketCouplingInput, result: MarketCouplingResult) -> list[Tab
 def _zones(given: MarketCouplingInput, result: MarketCouplingResult) -> Table:
     def row(zone: ZoneResult) -> list[Cell]:
         prices = [price for price in zone.price if price is not None]
-        spread = [math.fsum(prices) / len(prices), min(prices), max(prices)] if prices else []
+        mean = math.fsum(prices) / len(prices) if prices else None
+        ends = min(prices, default=None), max(prices, default=None)
         sold, bought = (given.period_hours * math.fsum(mw) for mw in (zone.sold_mw, zone.bought_mw))
-        return [zone.name, *(spread or [None, None, None]), sold, bought, sold - bought]
+        return [zone.name, mean, *ends, sold, bought, sold - bought]
 
     prices = [Column(f"{kind}_price", "money/MWh") for kind in ("mean", "lowest", "highest")]
     energy = [Column(f"{kind}_mwh", "MWh") for kind in ("sold", "bought", "net_export")]
