@@ -18,7 +18,8 @@ def names_of(items: Any, key: str = "name") -> list[str | None]:
 
 def texts_of(names: Any) -> list[str]:
     """The names in a list of them that is not yet validated."""
-    return [name for name in names if isinstance(name, str)] if isinstance(names, list) else []
+    listed = names if isinstance(names, list) else []
+    return [str(name) for name in listed if isinstance(name, str | int)]
 
 
 class NameIndex:
