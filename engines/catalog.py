@@ -9,7 +9,7 @@ from engines.conjectural import (
     oligopoly,
     oligopsony,
 )
-from engines.network import nodal, unit_commitment
+from engines.network import ftr_auction, nodal, unit_commitment
 from engines.reliability import adequacy, contract_premium, premium_bids
 from engines.spot import auction, market_coupling, pool
 
@@ -19,6 +19,7 @@ _ALL: list[AnyEngine] = [
     market_coupling.ENGINE,
     nodal.ENGINE,
     unit_commitment.ENGINE,
+    ftr_auction.ENGINE,
     adequacy.ENGINE,
     premium_bids.ENGINE,
     contract_premium.ENGINE,

@@ -19,7 +19,7 @@ def assert_part(shown, real):
         assert real == pytest.approx(shown)
 
 
-@pytest.mark.parametrize("name", ["market_coupling"])
+@pytest.mark.parametrize("name", ["market_coupling", "ftr_auction"])
 def test_the_opening_request_gives_the_answer_shown(name):
     page, engine = f"docs/models/{name}.md", ENGINES[name]
     request = json.loads(blocks(page)[0].split("-d '")[1].strip().removesuffix("'"))

@@ -27,6 +27,14 @@ BOOK = {
     "links/*/capacity_mw": b"Hour,Cable\n1,30\n2,40\n",
     "flow_constraints": b"CNEC,RAM (MW),DE,PTDF FR\nRhine,50,0.25,-0.25\n",
 }
+RIGHTS = {
+    "buses": b"Bus\n1\n2\n",
+    "lines": b"Line,From,To,X,Rating (MW)\nL,1,2,0.1,100\n",
+    "bids": b"Bid ID,Source,Sink,MW,Hedge Type,Bid Price ($/MW)\nA,1,2,80,Obligation,9\n"
+    b"B,1,2,80,OPT,4\n",
+    "held": workbook_of(Held=[["FTR", "From", "To", "Volume", "Ask"], ["Old", 1, 2, 30, 2]]),
+    "spot_prices/*/price": b"Hour,1,2\n1,20,30\n2,20,15\n",
+}
 
 
 def constraints(table):
@@ -61,6 +69,27 @@ def test_a_blocks_terms_are_read():
         {"name": "Start", "price": 30, "group": "G", **common},
         {"name": "More", "price": 25, "min_ratio": 0.5, "parent": "Start", **common},
     ]
+
+
+def test_an_auction_of_rights_comes_wholly_from_files(client):
+    run = post_files(client, {"engine": "ftr_auction"}, RIGHTS, headers=WAIT).json()
+    bids, (held,) = run["result"]["bids"], run["result"]["held"]
+    assert [bid["awarded_mw"] for bid in bids] == pytest.approx([80, 20])
+    assert [bid["target_payout"] for bid in bids] == pytest.approx([80 * (10 - 5), 20 * 10])
+    assert (held["sold_mw"], held["clearing_price"]) == pytest.approx((30, 4))
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"spot_prices/*/price": "Hour,Node,LMP\n1,1,20\n1,2,30\n2,1,20\n2,2,15\n"},
+        {"spot_prices": "Node,Price\n1,20\n", "spot_prices/*/price": "Hour,2\n1,30\n2,15\n"},
+    ],
+)
+def test_spot_prices_by_bus(files):
+    first, second = resolved("ftr_auction", {}, RIGHTS | files).document["spot_prices"]
+    assert (first["bus"], second) == ("1", {"bus": "2", "price": [30, 15]})
+    assert first["price"] in (20, [20, 20])
 
 
 @pytest.mark.parametrize(
@@ -112,14 +141,26 @@ def test_a_refusal_leads_to_the_cell(files, words):
     assert words in refusal("market_coupling", MARKET, files)
 
 
+def test_a_right_is_not_priced_by_the_mwh():
+    bids = "Name,Source,Sink,MW,Price ($/MWh)\nA,1,2,80,9\n"
+    assert "give it as money/MW" in refusal("ftr_auction", {}, RIGHTS | {"bids": bids})
+
+
+def test_what_a_held_right_cost_is_not_taken_for_an_offer():
+    filled = resolved("ftr_auction", {}, RIGHTS | {"held": "Name,From,To,MW,Price\nH,1,2,5,9\n"})
+    assert "offer_price" not in filled.document["held"][0]
+    assert "no right is for sale" in filled.warnings[-1].message
+
+
 @pytest.mark.parametrize(
     ("field", "content"),
-    BOOK.items(),
+    [*BOOK.items(), *RIGHTS.items()][:-1],
     ids=lambda v: v if isinstance(v, str) else "",
 )
 def test_each_file_can_be_kept_as_a_dataset(field, content):
     kind = inspect(Source(Upload(content), ""))["kind"]
-    assert kind == ("series" if "*" in field else "table")
+    # Buses that are numbered cannot be told from a series, and a run reads the file anew.
+    assert kind == ("series" if "*" in field or field == "buses" else "table")
 
 
 def test_a_long_file_of_prices_is_still_a_series():

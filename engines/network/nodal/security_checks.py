@@ -23,7 +23,7 @@ def ratings_after_loss_mw(given: NodalInput) -> Floats:
     return np.array([np.inf if rating is None else rating for rating in ratings])
 
 
-def _spill(grid: Grid, lost: Integers) -> Floats:
+def spills(grid: Grid, lost: Integers) -> Floats:
     """For each loss, what a circuit of each line gains for each MW that the lost one carried."""
     moved, own = grid.detours(lost) / grid.circuits, (np.arange(len(lost)), lost)
     # Of a MW sent between its ends, the part that the lost circuit would not carry.
@@ -37,7 +37,7 @@ def overloads_after_loss_mw(given: NodalInput, grid: Grid, flow_mw: Floats) -> F
     worst_mw, circuit_mw = np.zeros(flow_mw.shape), flow_mw / grid.circuits
     guarded = np.flatnonzero(listed_losses(given) & ~splitting_lines(grid))
     for lost in in_batches(guarded, len(grid.circuits)):
-        spill, gone = _spill(grid, lost), np.flatnonzero(grid.circuits[lost] == 1)
+        spill, gone = spills(grid, lost), np.flatnonzero(grid.circuits[lost] == 1)
         for period, before_mw in enumerate(circuit_mw):
             after_mw = np.abs(before_mw + spill * before_mw[lost, None])
             after_mw[gone, lost[gone]] = 0
@@ -51,6 +51,6 @@ def security_weights(market: Market, series: Series) -> tuple[Floats, Floats, In
     spill = np.zeros(len(line))
     for lost in in_batches(np.unique(outage), len(grid.circuits)):
         rows = np.isin(outage, lost)
-        spill[rows] = _spill(grid, lost)[np.searchsorted(lost, outage[rows]), line[rows]]
+        spill[rows] = spills(grid, lost)[np.searchsorted(lost, outage[rows]), line[rows]]
     left = grid.circuits[line] - (line == outage)
     return left / grid.circuits[line], left * spill / grid.circuits[outage], left

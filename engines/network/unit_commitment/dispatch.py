@@ -7,10 +7,10 @@ import numpy as np
 from engines.base.fields import Floats
 from engines.network.grid import Flags
 from engines.network.unit_commitment.program.lines import Lines
-from engines.network.unit_commitment.program.matrix import values_at
 from engines.network.unit_commitment.program.model import Model
 from engines.network.unit_commitment.units import ROUNDING_MW
 from engines.network.unit_commitment.window import Window
+from engines.programs.matrix import values_at
 
 _SAME_COST = 1e-9
 _MOST_NODES = 200

@@ -12,12 +12,12 @@ from engines.network.grid import Flags
 from engines.network.unit_commitment.program.free import add_free
 from engines.network.unit_commitment.program.held import Sale
 from engines.network.unit_commitment.program.lines import Lines
-from engines.network.unit_commitment.program.matrix import NONE, Matrix, values_at
 from engines.network.unit_commitment.program.model import Model, groups_of, without_choice
-from engines.network.unit_commitment.program.solver import Solver
 from engines.network.unit_commitment.program.stores import charge_limit_mw, final_mwh
 from engines.network.unit_commitment.units import Unit
 from engines.network.unit_commitment.window import Window
+from engines.programs.matrix import NONE, Matrix, values_at
+from engines.programs.solver import Solver
 
 _VISIBLE_MW = 1e-6
 _MOST_NODES = 200

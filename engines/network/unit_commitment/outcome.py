@@ -13,11 +13,11 @@ from engines.network.nodal.limits import INTACT
 from engines.network.nodal.outcome import SECURITY_ROW, Series
 from engines.network.unit_commitment.dispatch import Schedule
 from engines.network.unit_commitment.prices import Prices
-from engines.network.unit_commitment.program.matrix import NONE, values_at
 from engines.network.unit_commitment.results import WindowResult
 from engines.network.unit_commitment.self_schedule import greatest_profit
 from engines.network.unit_commitment.units import ROUNDING_MW
 from engines.network.unit_commitment.window import Handover, Window
+from engines.programs.matrix import NONE, values_at
 
 _ROUNDING = 1e-9
 

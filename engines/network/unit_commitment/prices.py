@@ -7,8 +7,8 @@ import numpy as np
 from engines.base.fields import Floats
 from engines.network.nodal.program import uncertified
 from engines.network.unit_commitment.dispatch import Schedule
-from engines.network.unit_commitment.program.matrix import NONE, values_at
 from engines.network.unit_commitment.program.model import Model
+from engines.programs.matrix import NONE, values_at
 
 # Where several prices fit, those of a slightly lower load hold.
 _NUDGE_MW = 1e-4

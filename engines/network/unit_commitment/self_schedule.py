@@ -6,9 +6,9 @@ from engines.base.fields import Floats
 from engines.network.nodal.program import uncertified
 from engines.network.unit_commitment.program.free import add_free
 from engines.network.unit_commitment.program.held import Sale, add_held
-from engines.network.unit_commitment.program.matrix import Matrix, values_at
-from engines.network.unit_commitment.program.solver import WHOLE, Solver
 from engines.network.unit_commitment.units import Unit
+from engines.programs.matrix import Matrix, values_at
+from engines.programs.solver import WHOLE, Solver
 
 
 def greatest_profit(unit: Unit, price: Floats, reserve_price: Floats, hours: float) -> float:

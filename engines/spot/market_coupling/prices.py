@@ -8,9 +8,9 @@ from scipy import sparse
 
 from engines.base.fields import Floats
 from engines.network.nodal.program import uncertified
-from engines.network.unit_commitment.program.solver import Solver
+from engines.programs.region import Region
+from engines.programs.solver import Solver
 from engines.spot.market_coupling.book import Book
-from engines.spot.market_coupling.pieces import Region
 from engines.spot.market_coupling.trades import Trades
 
 # So near to a bound, in MW, a trade is at it; so near to each other, two prices are one.

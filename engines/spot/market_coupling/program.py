@@ -1,20 +1,14 @@
 """The linear program of an hour's welfare, but for its divisible orders. It minimises cost."""
 
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from engines.base.fields import Floats
 from engines.network.grid import Integers
-from engines.network.unit_commitment.program.matrix import Matrix
+from engines.programs.matrix import Matrix
 from engines.spot.market_coupling.book import NONE, Book
-
-EXACT: dict[str, Any] = {
-    "presolve": "off",
-    "primal_feasibility_tolerance": 1e-9,
-    "dual_feasibility_tolerance": 1e-9,
-}
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 
 from engines.base.fields import Floats
 from engines.base.results import nullable
-from engines.network.unit_commitment.program.matrix import values_at
+from engines.programs.matrix import values_at
 from engines.spot.market_coupling.book import NONE, Book
 from engines.spot.market_coupling.prices import Prices
 from engines.spot.market_coupling.results import (

@@ -7,8 +7,8 @@ from scipy import sparse
 
 from engines.base.fields import Floats
 from engines.network.nodal.program import uncertified
+from engines.programs.region import Region
 from engines.spot.market_coupling.book import Book
-from engines.spot.market_coupling.pieces import Region
 from engines.spot.market_coupling.program import Frame
 from engines.spot.market_coupling.search import Selection
 
@@ -49,14 +49,14 @@ def trades_of(book: Book, selection: Selection) -> Trades:
     )
     orders = np.append(frame.ratios, width + np.arange(len(tied)))
     cost = np.append(frame.matrix.column_figures()[0], (steps.sign * steps.price)[tied]) / unit_mw
-    face = _optimal_face(face, cost, selection.duals[: frame.matrix.height])
+    face = face.optimal(cost, selection.duals[: frame.matrix.height], _TIE)
 
     sells, weight = np.zeros((2, len(unit_mw)))
     sells[orders] = np.append(blocks.volume_mw.sum(axis=1), steps.sign[tied]) > 0
     solver = face.solver(-sells)
     if not solver.solve():
         raise uncertified("a tie could not be settled")
-    face = _optimal_face(face, -sells, solver.duals())
+    face = face.optimal(-sells, solver.duals(), _TIE)
     weight[orders] = 1 / np.append(blocks.size_mw, steps.mw[tied])
     point = face.nearest(solver.values, 0 * weight, weight)
     weight[:] = 0
@@ -64,17 +64,3 @@ def trades_of(book: Book, selection: Selection) -> Trades:
     point = face.holding(orders, point).nearest(point, 0 * weight, weight) / unit_mw
     step_mw[tied] = point[width:]
     return Trades(frame, region, np.clip(point[:width], region.lower, region.upper), step_mw)
-
-
-def _optimal_face(region: Region, cost: Floats, duals: Floats) -> Region:
-    """Where the cost is least, given the duals of any one such point."""
-    reduced = cost - duals @ region.rows
-    at_lower = (reduced > _TIE) & np.isfinite(region.lower)
-    at_upper = (reduced < -_TIE) & np.isfinite(region.upper)
-    size = abs(region.rows).max(axis=1).toarray() if len(cost) else 0
-    return replace(
-        region,
-        lower=np.where(at_upper, region.upper, region.lower),
-        upper=np.where(at_lower, region.lower, region.upper),
-        row_lower=np.where(duals * size < -_TIE, region.row_upper, region.row_lower),
-    )

@@ -27,6 +27,7 @@ def test_the_engines_that_take_a_system():
         "pool",
         "nodal",
         "unit_commitment",
+        "ftr_auction",
         "adequacy",
         "contract_premium",
         "oligopoly",

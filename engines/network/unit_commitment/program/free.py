@@ -15,9 +15,9 @@ import numpy as np
 from engines.base.fields import Floats
 from engines.network.grid import Integers
 from engines.network.unit_commitment.program.held import Sale
-from engines.network.unit_commitment.program.matrix import NONE, Matrix, later
 from engines.network.unit_commitment.program.switching import Switches, add_switches
 from engines.network.unit_commitment.units import Unit
+from engines.programs.matrix import NONE, Matrix, later
 
 # How many periods of the climb from a start, and of the descent to a stop, get rows.
 _MOST_STEPS = 4

@@ -6,8 +6,8 @@ import numpy as np
 
 from engines.base.fields import Floats
 from engines.network.grid import Flags, Integers
-from engines.network.unit_commitment.program.matrix import NONE, Matrix, later, values_at
 from engines.network.unit_commitment.units import ROUNDING_MW, Unit
+from engines.programs.matrix import NONE, Matrix, later, values_at
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from engines.network.grid import Grid, Integers
 from engines.network.nodal.limits import Limits, Security
 from engines.network.nodal.outages import splitting_lines
 from engines.network.nodal.security_checks import listed_losses, ratings_after_loss_mw
-from engines.network.unit_commitment.program.matrix import NONE
-from engines.network.unit_commitment.program.solver import Solver
 from engines.network.unit_commitment.window import Window, by_name
+from engines.programs.matrix import NONE
+from engines.programs.solver import Solver
 
 _OVERLOAD_MW = 1e-7
 # A limit this nearly reached when another is passed would most likely be passed next.

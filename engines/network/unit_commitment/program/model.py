@@ -10,10 +10,10 @@ from engines.network.grid import Flags, Integers
 from engines.network.unit_commitment.program.free import add_free
 from engines.network.unit_commitment.program.held import Held, Sale, add_held
 from engines.network.unit_commitment.program.lines import Lines
-from engines.network.unit_commitment.program.matrix import Matrix, values_at
-from engines.network.unit_commitment.program.solver import Solver
 from engines.network.unit_commitment.program.stores import add_stores
 from engines.network.unit_commitment.window import Window, by_name
+from engines.programs.matrix import Matrix, values_at
+from engines.programs.solver import Solver
 
 Groups = Sequence[Sequence[int]]
 

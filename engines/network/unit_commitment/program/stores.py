@@ -6,8 +6,8 @@ import numpy as np
 
 from engines.base.fields import Floats
 from engines.network.grid import Integers
-from engines.network.unit_commitment.program.matrix import Matrix, later
 from engines.network.unit_commitment.window import Window
+from engines.programs.matrix import Matrix, later
 from engines.system.equipment import Store
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from engines.network.grid import Integers
-from engines.network.unit_commitment.program.matrix import NONE, Matrix, later
 from engines.network.unit_commitment.units import ROUNDING_MW, Unit
+from engines.programs.matrix import NONE, Matrix, later
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import numpy as np
 
 from engines.base.fields import Floats
 from engines.network.unit_commitment.program.model import Model
-from engines.network.unit_commitment.program.solver import WHOLE
+from engines.programs.solver import WHOLE
 
 # The share of the fractional commitments, the fullest first, that each round takes up.
 _SHARE = 0.2

@@ -7,10 +7,10 @@ import numpy as np
 from engines.base.fields import Floats
 from engines.network.grid import Flags
 from engines.network.unit_commitment.program.model import Model
-from engines.network.unit_commitment.program.solver import WHOLE
 from engines.network.unit_commitment.search.branching import raise_bound, solve_part
 from engines.network.unit_commitment.search.dive import dive, limits
 from engines.network.unit_commitment.search.incumbent import Incumbent
+from engines.programs.solver import WHOLE
 
 _TRIALS, _TRIALS_IN_A_SLICE = 40, 8
 # The hours of the slices that are dived into, and of those that are then solved.

@@ -12,9 +12,9 @@ import numpy as np
 
 from engines.base.fields import Floats
 from engines.network.grid import Integers
-from engines.network.unit_commitment.program.solver import Solver
+from engines.programs.solver import EXACT, Solver
 from engines.spot.market_coupling.book import NONE, Book
-from engines.spot.market_coupling.program import EXACT, Frame
+from engines.spot.market_coupling.program import Frame
 
 _FIRST_STEPS = 2
 _USED_MW = 1e-9

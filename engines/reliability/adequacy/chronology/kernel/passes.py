@@ -125,7 +125,9 @@ def _simulate(
                     outages.fill(arrays.failing, scratch, arrays.whole, start, stop, count)
                     is_filled = True
                 for period in range(start, stop):
-                    _dispatch(arrays, variants, scratch, losses, row, variant, period, period - start)
+                    _dispatch(
+                        arrays, variants, scratch, losses, row, variant, period, period - start
+                    )
 
 
 simulate = Compiled(_simulate)

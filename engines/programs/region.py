@@ -12,9 +12,8 @@ from engines.base.fields import Floats
 from engines.network.grid import Integers
 from engines.network.nodal.program import Program, Solution, settled
 from engines.network.nodal.quadratic import solve_quadratic
-from engines.network.unit_commitment.program.matrix import Matrix
-from engines.network.unit_commitment.program.solver import Solver
-from engines.spot.market_coupling.program import EXACT
+from engines.programs.matrix import Matrix
+from engines.programs.solver import EXACT, Solver
 
 
 @dataclass(frozen=True)
@@ -44,6 +43,19 @@ class Region:
         lower, upper = self.lower.copy(), self.upper.copy()
         lower[columns] = upper[columns] = point[columns]
         return replace(self, lower=lower, upper=upper)
+
+    def optimal(self, cost: Floats, duals: Floats, tie: float) -> Self:
+        """Where the cost is least, given the duals of any one such point. No row has two sides."""
+        reduced = cost - duals @ self.rows
+        at_lower = (reduced > tie) & np.isfinite(self.lower)
+        at_upper = (reduced < -tie) & np.isfinite(self.upper)
+        size = abs(self.rows).max(axis=1).toarray() if min(self.rows.shape) else 0
+        return replace(
+            self,
+            lower=np.where(at_upper, self.upper, self.lower),
+            upper=np.where(at_lower, self.lower, self.upper),
+            row_lower=np.where(duals * size < -tie, self.row_upper, self.row_lower),
+        )
 
     def nearest(self, point: Floats, target: Floats, weight: Floats) -> Floats:
         """The least Σ weight × (x − target)². `point` is any point of the region."""

@@ -9,11 +9,17 @@ import numpy as np
 from engines.base.fields import Floats
 from engines.network.grid import Integers
 from engines.network.nodal.program import uncertified
-from engines.network.unit_commitment.program.matrix import Matrix
+from engines.programs.matrix import Matrix
 
 _Status = highspy.HighsModelStatus
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
 _OPTIONS: dict[str, Any] = {"output_flag": False, "threads": 1, "random_seed": 0, "parallel": "off"}
+# For a program that is solved again and again, and whose duals are prices.
+EXACT: dict[str, Any] = {
+    "presolve": "off",
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+}
 _FEASIBLE = 2
 # A commitment this near to a whole number is one.
 WHOLE = 1e-6

@@ -1,0 +1,1 @@
+"""Sparse linear programs, and the nearest point within their bounds."""
