@@ -16,6 +16,7 @@ NAMES = (
     "rolling_week",
     "chronology",
     "market_coupling",
+    "ftr_auction",
     "pool",
     "service",
     "large_results",

@@ -37,7 +37,7 @@ class Region:
         matrix.columns(cost, self.lower, self.upper)
         matrix.rows(self.row_lower, self.row_upper)
         matrix.add(entries.row, entries.col, entries.data)
-        return Solver(matrix, **EXACT | {"primal_feasibility_tolerance": 1e-7})
+        return Solver(matrix, None, **EXACT | {"primal_feasibility_tolerance": 1e-7})
 
     def holding(self, columns: Integers, point: Floats) -> Self:
         lower, upper = self.lower.copy(), self.upper.copy()

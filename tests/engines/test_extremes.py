@@ -146,6 +146,9 @@ def whole_system(engine):
         "storage": [{"name": "S", "bus": "City", "power_mw": 5, "energy_mwh": 9}],
     }
     example = ENGINES[engine].system_examples["lakeland"].input
+    if "bids" in example:
+        bid = {"name": "R", "source": "Mill", "sink": "City", "mw": 120, "price": 5}
+        example = example | {"bids": [bid]}
     return example | {"system": system, "span": [1, 2], "load_scale": 1.0}
 
 

@@ -5,6 +5,9 @@ from itertools import product
 import numpy as np
 from scipy.optimize import linprog
 
+# HiGHS's presolve calls a program infeasible when it leaves as little room as these do.
+UNREDUCED = {"presolve": False}
+
 
 def random_exchange(seed):
     """In round figures, so that ties abound."""
@@ -139,7 +142,8 @@ class Oracle:
             np.append(self.room, [m for _, m in more]),
         )
         cost = self.cost if cost is None else cost
-        return linprog(cost, under, room, self.equal, 0 * self.equal[:, 0], self.bounds(selected))
+        rows = under, room, self.equal, 0 * self.equal[:, 0]
+        return linprog(cost, *rows, self.bounds(selected), options=UNREDUCED)
 
     def valid_prices(self, selected, trades):
         """linprog's arguments, over the duals of the rows and then of both bounds."""

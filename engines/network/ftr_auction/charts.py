@@ -6,6 +6,7 @@ from engines.base.charts import Axis, BarChart, Bars, Chart, Curve, CurveChart
 from engines.network import charts as shared
 from engines.network.ftr_auction.results import FtrAuctionResult
 from engines.network.ftr_auction.schema import FtrAuctionInput
+from engines.network.ftr_auction.tables import binding_lines
 
 _PRICE = Axis("Price", "money/MW")
 _POWER = Axis("Rights", "MW")
@@ -65,10 +66,10 @@ def _sales(given: FtrAuctionInput, result: FtrAuctionResult) -> list[Chart]:
 
 
 def _binding(result: FtrAuctionResult) -> list[Chart]:
-    worth: dict[str, float] = {}
-    for limit in result.constraints:
-        label = f"{shared.titled('Line', limit.line)}, {limit.direction}"
-        worth[label] = worth.get(label, 0.0) + limit.shadow_price
+    worth = {
+        f"{shared.titled('Line', each.line)}, {each.direction}": each.shadow_price
+        for each in binding_lines(result)
+    }
     caption = "What one more MW of each limit would add to the welfare."
     if any(limit.outage for limit in result.constraints):
         caption += " A line's limits are added up over the outages, which the table names."

@@ -41,6 +41,7 @@ def solve(given: FtrAuctionInput) -> FtrAuctionResult:
         for at, (sign, right) in enumerate(zip(trading.sign.tolist(), trading.rights, strict=True))
     }
     target, rent = paid and paid.target.sum(), given.congestion_rent
+    ratio = None if paid is None else paid.ratio
     skipped = {limits.names[at] for at in limits.skipped}
     return FtrAuctionResult.model_validate(
         {
@@ -52,9 +53,9 @@ def solve(given: FtrAuctionInput) -> FtrAuctionResult:
             "constraints": _constraints(limits, priced, shadow, portfolio),
             "skipped_outages": [line.name for line in given.lines if line.name in skipped],
             "target_payout": target,
-            "payout_ratio": paid and paid.ratio,
+            "payout_ratio": ratio,
             "revenue_surplus": None if rent is None or paid is None else rent - paid.target.sum(),
-            "warnings": list(_notices(given, limits, trading, paid and paid.ratio)),
+            "warnings": list(_notices(given, limits, trading, ratio)),
         }
     )
 
@@ -124,5 +125,5 @@ def estimate(given: FtrAuctionInput) -> Cost:
         given.security == "n-1"
     )
     binding = min(lines, rights) / 3
-    seconds = 0.02 + 5e-7 * lines * (rights + losses) + 2e-8 * binding**2 * rights
+    seconds = 0.02 + 2e-7 * lines * (rights + losses) + 2e-9 * binding**2 * rights
     return Cost(seconds, 10 + 6 * rights + lines + int(5 * binding * (1 + losses / 50)))

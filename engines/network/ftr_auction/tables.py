@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 from engines.base.tables import Cell, Column, Figure, Table, table_of
 from engines.network.ftr_auction.results import FtrAuctionResult
@@ -27,13 +28,35 @@ def tables(given: FtrAuctionInput, result: FtrAuctionResult) -> list[Table]:
     limit = map(Column, ("line", "outage", "direction"))
     binding = [*limit, Column("flow_mw", "MW"), Column("shadow_price", "money/MW")]
     dearest = sorted(result.constraints, key=lambda each: -each.shadow_price)
+    line = [*map(Column, ("line", "direction", "limits")), binding[-1]]
     price = Column("price", "money/MW")
     return [
         *found,
-        table_of("constraints", "Binding limits", dearest, *binding, leading=True),
+        table_of("binding_lines", "Binding lines", binding_lines(result), *line, leading=True),
+        table_of("constraints", "Binding limits", dearest, *binding),
         table_of("totals", "Totals", [result], *totals),
         table_of("buses", "Prices by bus", result.buses, Column("name"), price),
     ]
+
+
+@dataclass
+class BindingLine:
+    line: str
+    direction: str
+    limits: int = 0
+    shadow_price: float = 0.0
+
+
+def binding_lines(result: FtrAuctionResult) -> list[BindingLine]:
+    """The dearest first. A line's price is split among its limits after every loss that it does
+    not feel, so only the sum can be compared with another line's."""
+    found: dict[tuple[str, str], BindingLine] = {}
+    for limit in result.constraints:
+        key = limit.line, limit.direction
+        line = found.setdefault(key, BindingLine(*key))
+        line.limits += 1
+        line.shadow_price += limit.shadow_price
+    return sorted(found.values(), key=lambda line: -line.shadow_price)
 
 
 def _rights(
@@ -59,7 +82,7 @@ def headline(result: FtrAuctionResult) -> list[Figure]:
         Figure("awarded_mw", "Awarded", math.fsum(bid.awarded_mw for bid in result.bids), "MW"),
         Figure("auction_revenue", "Auction revenue", result.auction_revenue, "money"),
         Figure("welfare", "Welfare", result.welfare, "money"),
-        Figure("binding_limits", "Binding limits", len(result.constraints)),
+        Figure("binding_lines", "Binding lines", len({each.line for each in result.constraints})),
     ]
     if result.target_payout is not None:
         figures.append(Figure("target_payout", "Target payout", result.target_payout, "money"))

@@ -77,7 +77,7 @@ class Blocks:
     @cached_property
     def size_mw(self) -> Floats:
         """Summed over its periods."""
-        return np.abs(self.volume_mw.sum(axis=1))
+        return np.asarray(np.abs(self.volume_mw.sum(axis=1)))
 
     @cached_property
     def cost(self) -> Floats:
@@ -135,7 +135,8 @@ class Network:
             -1, 2
         )
         region = {zone[name] for each in given.flow_constraints for name in each.ptdf}
-        rows, margins, constraint_at = [], [], {}
+        rows: list[Any] = []
+        margins, constraint_at = [], {}
         for each in sorted(given.flow_constraints, key=lambda each: each.name):
             firsts = first_cell[[each.period - 1]] if each.period else first_cell
             constraint_at[each.name] = slice(len(rows), len(rows) + len(firsts))

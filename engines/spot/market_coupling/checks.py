@@ -6,6 +6,7 @@ import numpy as np
 
 from engines.base.fields import Floats, by_period
 from engines.base.results import Check
+from engines.network.grid import Flags
 from engines.spot.market_coupling.results import MarketCouplingResult
 from engines.spot.market_coupling.schema import MarketCouplingInput
 
@@ -63,10 +64,14 @@ class _Audit:
         gain, mw, offered_mw = (each[self.steps] for each in (self.gain, self.mw, self.offered_mw))
         left_out = np.where(gain > _NEAR * self.dearest, offered_mw - mw, 0)
         wronged = np.where(gain >= -_NEAR * self.dearest, mw - np.clip(mw, 0, offered_mw), mw)
+        terms = [each[self.steps] for each in (*self.cell, self.sign, self.limit)]
+        alike = np.unique(terms, axis=1, return_inverse=True)[1]
+        share = np.bincount(alike, mw) / np.maximum(np.bincount(alike, offered_mw), self.near_mw)
         scale = self.near_mw / _NEAR
         return [
             Check.of("orders_in_the_money_are_filled", left_out, scale),
             Check.of("no_order_trades_at_a_loss", wronged, scale),
+            Check.of("equal_orders_share_pro_rata", mw - share[alike] * offered_mw, scale),
         ]
 
     def _by_block(self, amounts: Floats) -> Floats:
@@ -123,6 +128,8 @@ class _Audit:
         uphill = np.maximum(
             rise * (flow_mw < most_mw - self.near_mw), -rise * (flow_mw > least_mw + self.near_mw)
         )
+        rent = (rise * flow_mw).sum(axis=1) * given.period_hours
+        rent_misses = rent - [link.congestion_rent for link in result.links]
         named = {name for each in given.flow_constraints for name in each.ptdf}
         inside = np.array([name in named for name in given.zones])
         balance = [
@@ -134,10 +141,11 @@ class _Audit:
             Check.of("zones_balance", np.concatenate([each.ravel() for each in balance]), scale),
             Check.of("link_limits", flow_mw - np.clip(flow_mw, least_mw, most_mw), scale),
             Check.of("flows_go_towards_the_higher_price", np.maximum(uphill, 0), self.dearest),
+            Check.of("link_rents", rent_misses, self.dearest * np.abs(flow_mw).sum(axis=1)),
             *(self._region(export_mw, inside) if named else ()),
         ]
 
-    def _region(self, export_mw: Floats, inside: Floats) -> list[Check]:
+    def _region(self, export_mw: Floats, inside: Flags) -> list[Check]:
         """With the limits' tolls added back, all the zones of the region have one price."""
         level, misses_mw, shadows = self.price.copy(), [], []
         for limit, found in zip(

@@ -65,7 +65,7 @@ class _Search:
                 self._dive(choices)
         gap = self._best_cost - self._waiting[0][0] if self._is_open else 0.0
         accepted = in_name_order(self._blocks, self._best)
-        _sure(self._core.solve(self._blocks.min_ratio * accepted, accepted * 1.0))
+        _sure(self._core.solve(self._blocks.min_ratio * accepted, accepted.astype(float)))
         hours = self._book.given.period_hours
         return Selection(accepted, gap * hours, nodes, self._core.solver.duals())
 
@@ -120,7 +120,7 @@ class _Search:
         selected = answer.ratio > ROUNDING
         if (reduced[selected] <= 0).all():
             return True
-        fallen = _sure(self._core.solve(0.0 * selected, selected * 1.0))
+        fallen = _sure(self._core.solve(np.zeros(len(selected)), selected.astype(float)))
         size = abs(answer.cost) + np.abs(self._blocks.cost[selected]).sum()
         return bool(answer.cost - fallen.cost <= _NO_GAIN + _NO_GAIN_SHARE * size)
 

@@ -57,6 +57,36 @@ def test_no_lists_order_counts(seed):
     assert turned.constraints == result.constraints
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_islands_are_separate_auctions_and_a_bus_tie_changes_nothing(seed):
+    first, second = random_auction(seed), random_auction(seed + 100)
+    second |= {field: first[field] for field in ("security", "capacity_share")}
+    texts = {"name", "from_bus", "to_bus", "source", "sink"}
+    both = first | {
+        field: first[field]
+        + [{k: f"{v}'" if k in texts else v for k, v in each.items()} for each in second[field]]
+        for field in ("lines", "bids", "held")
+    }
+    both["lines"][0] = both["lines"][0] | {"from_bus": "Yard"}
+    both["lines"].append({"name": "Tie", "from_bus": "B0", "to_bus": "Yard", "reactance": 0})
+    both["contingencies"] = [ln["name"] for ln in both["lines"][:-1] if first["security"] == "n-1"]
+    together = solve(ENGINE, both | {"contingencies": both["contingencies"] or None})
+    apart = [bid for given in (first, second) for bid in solve(ENGINE, given).bids]
+    for field in ("awarded_mw", "clearing_price"):
+        found, expected = ([getattr(bid, field) for bid in each] for each in (together.bids, apart))
+        assert found == pytest.approx(expected, abs=1e-5)
+
+
+def test_a_line_that_feels_no_loss_is_listed_once_with_its_whole_price():
+    ring = [{"name": a + b, "from_bus": a, "to_bus": b} for a, b in ("AB", "BC", "CA", "CD")]
+    lines = [line | {"reactance": 0.1, "capacity_mw": 500} for line in ring]
+    lines[-1]["capacity_mw"] = 50
+    bids = [{"name": "Far", "source": "A", "sink": "D", "mw": 80, "price": 8}]
+    given = ENGINE.read_input({"lines": lines, "bids": bids, "security": "n-1"})
+    tables = {table.name: table for table in ENGINE.tables(given, ENGINE.solve(given))}
+    assert list(tables["binding_lines"].rows()) == [["CD", "forward", 4, pytest.approx(8)]]
+
+
 def test_the_rent_of_any_dispatch_covers_the_rights_awarded():
     tight = 0
     for seed in range(60):

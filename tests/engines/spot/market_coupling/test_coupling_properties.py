@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 from engines.spot import auction
 from engines.spot.market_coupling import ENGINE
 from tests.support.cases import solve
-from tests.support.exchanges import Oracle, random_exchange
+from tests.support.exchanges import UNREDUCED, Oracle, random_exchange
 
 
 def assert_best(seed):
@@ -52,18 +52,19 @@ def assert_prices(oracle, result, valid):
     ranges = [ends for zone in result.zones for ends in zone.price_range]
     for cell, ends in enumerate(ranges):
         for way, end in zip((1, -1), ends, strict=True):
-            found = linprog(way * unit[cell], **valid, options={"presolve": False})
+            found = linprog(way * unit[cell], **valid, options=UNREDUCED)
             assert end == (pytest.approx(way * found.fun, abs=1e-4) if found.success else None)
     price = np.array([each for zone in result.zones for each in zone.price], float)
     if np.isnan(price).any():
-        return
+        return  # A null price hides the figure that the sum of squares counted.
     ends = np.where(np.isnan(ends := np.array(ranges, float)), [-500, 4000], ends)
     pull = (price - np.clip(ends, -500, 4000).mean(axis=1)) @ unit[:cells]
     assert linprog(pull, **valid).fun == pytest.approx(pull[:cells] @ price, rel=1e-7, abs=1e-2)
     shadow = np.array([each for limit in result.flow_constraints for each in limit.shadow_price])
     valid["bounds"][:cells] = [(each - 1e-8, each + 1e-8) for each in price]
     pull = shadow @ unit[len(oracle.equal) + 1 :][: oracle.limits]
-    assert linprog(pull, **valid).fun == pytest.approx(shadow @ shadow, rel=1e-6, abs=1e-3)
+    least = linprog(pull, **valid, options=UNREDUCED).fun
+    assert least == pytest.approx(shadow @ shadow, rel=1e-6, abs=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(40))
