@@ -11,6 +11,8 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
+_SOLVED, _STOPPED = 0, 1
+
 
 class Solved(NamedTuple):
     seconds: float
@@ -55,6 +57,8 @@ def solve(auction: dict[str, Any], most_seconds: float) -> Solved:
         bounds,
         options={"time_limit": most_seconds},
     )
+    if found.status not in (_SOLVED, _STOPPED):
+        raise RuntimeError(found.message)
     return Solved(
         time.process_time() - started, len(rating_mw), -found.fun if found.success else None
     )
