@@ -15,6 +15,7 @@ from api.building import Builders
 from api.console import site
 from api.routes import (
     audit,
+    comparisons,
     datasets,
     engines,
     exports,
@@ -30,6 +31,7 @@ from api.settings import ApiSettings
 from api.throttle import throttle
 from api.waiting import Watcher
 from formats.files import FileOptions
+from workers.schedules.changing import ScheduleChange
 from workers.schedules.creation import ScheduleRequest
 from workers.service import Service
 from workers.studies import StudyRequest
@@ -78,6 +80,7 @@ def create_app(
     for router in (
         runs.router,
         exports.router,
+        comparisons.router,
         studies.router,
         engines.router,
         systems.router,
@@ -96,6 +99,14 @@ def create_app(
         app.include_router(router, responses=problems.documented(403))
     site.install(app)
     openapi.install(
-        app, [problems.Problem, health.NotReady, FileOptions, StudyRequest, ScheduleRequest]
+        app,
+        [
+            problems.Problem,
+            health.NotReady,
+            FileOptions,
+            StudyRequest,
+            ScheduleRequest,
+            ScheduleChange,
+        ],
     )
     return app

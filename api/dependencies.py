@@ -46,10 +46,14 @@ async def _workspace(
     return caller.workspace
 
 
-async def _id(id: Annotated[str, Path()]) -> str:
-    if not re.fullmatch(ID_PATTERN, id):
+def known_id(text: str) -> str:
+    if not re.fullmatch(ID_PATTERN, text):
         raise NotFoundError("There is nothing with this id")
-    return id
+    return text
+
+
+async def _id(id: Annotated[str, Path()]) -> str:
+    return known_id(id)
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,12 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
+from engines.base.fields import text
 from store.paging import Cursor
 from store.records import ID_PATTERN
 
 IdFilter = Annotated[str, Field(pattern=f"^{ID_PATTERN}$")]
+NameFilter = Annotated[str, *text(200)]
 
 
 def _readable(cursor: str) -> str:

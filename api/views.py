@@ -26,11 +26,15 @@ class Run(RunRecord):
     @classmethod
     def of(cls, record: RunRecord) -> Self:
         here = f"/v1/runs/{record.id}"
-        links = {"self": here, "input": f"{here}/input", "result": f"{here}/result"}
+        links = {
+            "self": here,
+            **{part: f"{here}/{part}" for part in ("input", "request", "result")},
+        }
         if not record.status.is_final:
             links["cancel"] = f"{here}/cancel"
         if record.status is Status.SUCCEEDED:
             links |= {
+                "summary": f"{here}/summary",
                 "tables": f"{here}/tables",
                 "workbook": f"{here}/result.xlsx",
                 "report": f"{here}/report",

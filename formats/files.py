@@ -111,3 +111,5 @@ class Reading:
     timeline: dict[str, Any] = field(default_factory=dict)
     # Where a part of `value` came from, such as "row 4, column 'Price'"; empty if unknown.
     locate: Callable[[Location], str] = lambda _: ""
+    # Those that its columns of money name.
+    currencies: frozenset[str] = frozenset()

@@ -70,6 +70,12 @@ class Filled:
     document: dict[str, Any]
     warnings: list[Notice] = field(default_factory=list)
     _origins: list[_Origin] = field(default_factory=list)
+    # Those that each file names, by the field that it fills.
+    currencies: dict[str, frozenset[str]] = field(default_factory=dict)
+
+    def untraced(self, document: dict[str, Any]) -> "Filled":
+        """A changed input, whose faults are no longer blamed on the files."""
+        return Filled(document, self.warnings, currencies=self.currencies)
 
     def trace(self, fault: Fault) -> Fault:
         """Point a fault in a filled value at the file, row and column that it came from."""
@@ -191,6 +197,8 @@ def _fill_one(
     if issubclass(model, TimelineInput):
         place_in_time(document, reading.timeline)
     filled.warnings += [Notice(code=n.code, message=f"{name}: {n.message}") for n in notices]
+    if reading.currencies:
+        filled.currencies[name] = reading.currencies
     filled._origins.append(_Origin(name, source.pointer, target, reading, update, bool(previous)))
 
 

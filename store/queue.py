@@ -193,7 +193,7 @@ def _update_run(connection: sa.Connection, run_id: str, **values: object) -> Non
 
 def _job(connection: sa.Connection, run: _Row, step: _Row) -> Job:
     given = connection.scalar(sa.select(run_documents.c.input).filter_by(run_id=run.id)) or ""
-    job = Job(run.engine, StepKind(step.kind), given, run.warnings)
+    job = Job(run.engine, StepKind(step.kind), given, run.warnings, currency=run.currency)
     if job.kind is StepKind.COMBINE:
         parts = sa.select(steps.c.outcome).filter_by(run_id=run.id, state=StepState.DONE)
         outcomes = connection.scalars(parts.order_by(steps.c.number)).all()

@@ -65,6 +65,8 @@ class Submission(Record):
     name: str | None = None
     description: str | None = None
     labels: dict[str, str] = {}
+    currency: str | None = None
+    """What its money is counted in, as the request or its files named it."""
     seed: int | None = None
     """The seed of a random engine, whether it was given or drawn."""
     datasets: dict[str, str] = {}

@@ -26,6 +26,9 @@ class RunFilter:
     labels: Sequence[tuple[str, str | None]] = ()
     created_after: datetime | None = None
     created_before: datetime | None = None
+    # Text that the name must hold, in either case.
+    name: str | None = None
+    with_points: bool = True
 
 
 def create(
@@ -76,6 +79,10 @@ def search(
     for column in ("engine", "study_id", "schedule_id"):
         if value := getattr(wanted, column):
             query = query.where(runs.c[column] == value)
+    if wanted.name:
+        query = query.where(runs.c.name.icontains(wanted.name, autoescape=True))
+    if not (wanted.with_points or wanted.study_id):
+        query = query.where(runs.c.study_id.is_(None))
     if wanted.statuses:
         query = query.where(runs.c.status.in_(wanted.statuses))
     if wanted.created_after:

@@ -62,7 +62,7 @@ class ScheduleRecord(Record):
     webhook_url: str | None
     max_dataset_age_hours: float | None
     warnings: list[Notice]
-    """What was found when it was made."""
+    """What was found when it was made, or last changed."""
     paused: bool = False
     next_fire_at: datetime | None
     """Null while it is paused."""
@@ -84,6 +84,16 @@ class NewFiring:
     made: NewRun | NewStudy | None = None
 
 
+_CHANGEABLE = {
+    "name",
+    "cron",
+    "timezone",
+    "kind",
+    "engine",
+    "webhook_url",
+    "max_dataset_age_hours",
+    "warnings",
+}
 _LIGHT = sa.select(*(column for column in schedules.c if column.name != "request"))
 _STATUS = sa.case(
     (firings.c.run_id.is_(None) & firings.c.study_id.is_(None), Status.FAILED.value),
@@ -115,6 +125,37 @@ def request_json(database: Database, workspace: str, schedule_id: str) -> str:
     query = sa.select(schedules.c.request)
     with database.connect() as connection:
         return str(_one(connection, query, workspace, schedule_id)["request"])
+
+
+def get_with_request(
+    database: Database, workspace: str, schedule_id: str
+) -> tuple[ScheduleRecord, str]:
+    """Read together, so that a change cannot come between them."""
+    with database.connect() as connection:
+        row = _one(connection, sa.select(schedules), workspace, schedule_id)
+    return ScheduleRecord.model_validate(row), row["request"]
+
+
+def change(
+    database: Database,
+    workspace: str,
+    old: tuple[ScheduleRecord, str],
+    new: tuple[ScheduleRecord, str],
+) -> bool:
+    """Each is a schedule and its request. False, with nothing done, if `old` is out of date."""
+    was, values = (
+        {**each.model_dump(include=_CHANGEABLE), "request": request} for each, request in (old, new)
+    )
+    with database.transaction() as connection:
+        row = _one(connection, sa.select(schedules).with_for_update(), workspace, old[0].id)
+        if any(row[column] != value for column, value in was.items()):
+            return False
+        # A time that is due already is kept, unless the times themselves change.
+        if not row["paused"] and any(row[name] != values[name] for name in ("cron", "timezone")):
+            values["next_fire_at"] = new[0].next_fire_at
+        connection.execute(schedules.update().filter_by(id=row["id"]).values(values))
+        audit.record(connection, workspace, "schedule.changed", row["id"])
+    return True
 
 
 def search(

@@ -52,11 +52,19 @@ def get(database: Database, workspace: str, study_id: str) -> StudyRecord:
 
 
 def search(
-    database: Database, workspace: str, limit: int, after: Cursor | None = None, **equal: Any
+    database: Database,
+    workspace: str,
+    limit: int,
+    after: Cursor | None = None,
+    *,
+    name_holds: str | None = None,
+    **equal: Any,
 ) -> tuple[list[StudyRecord], Cursor | None]:
     """`equal` filters by columns; None leaves one free."""
     wanted = {column: value for column, value in equal.items() if value is not None}
     query = sa.select(studies).filter_by(workspace=workspace, **wanted)
+    if name_holds:
+        query = query.where(studies.c.name.icontains(name_holds, autoescape=True))
     with database.connect() as connection:
         rows, cursor = page(connection, query, limit, after)
         return [_with_progress(connection, row) for row in rows], cursor

@@ -34,6 +34,7 @@ class Job:
     shared: str = ""
     part: str = ""
     outcomes: Sequence[str] = ()
+    currency: str | None = None
 
 
 @dataclass(frozen=True)

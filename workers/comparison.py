@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from pydantic import Field
 
+from engines.base.currency import unit_in
 from engines.base.results import Notice
 from engines.base.tables import Cell, Column, Table
 from store import studies
@@ -67,7 +68,12 @@ class Comparison(Record):
             study=study,
             varied=list(points[0].varied) if points else [],
             figures=[
-                FigureHeading(name=name, label=labels[name], unit=f.unit, sampled=name in sampled)
+                FigureHeading(
+                    name=name,
+                    label=labels[name],
+                    unit=unit_in(study.currency, f.unit),
+                    sampled=name in sampled,
+                )
                 for name, f in figures.items()
             ],
             rows=[

@@ -12,12 +12,13 @@ from engines.catalog import ENGINES
 from formats.files import FileOptions, Upload
 from formats.reader import Source, fill
 from workers.requests import Gathered, RunRequest, validate
+from workers.studies import StudyRequest
 
-_JSON_PARTS = ("input", "labels", "datasets", "options")
+_JSON_PARTS = ("input", "labels", "datasets", "options", "vary")
 
 
 def is_file_part(name: str) -> bool:
-    return name not in RunRequest.model_fields and name != "options"
+    return name not in StudyRequest.model_fields and name != "options"
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,9 @@ class RunForm:
 
     def request(self) -> RunRequest:
         return validate(RunRequest, self.document)
+
+    def study(self) -> StudyRequest:
+        return validate(StudyRequest, self.document)
 
     def sources(self) -> dict[str, Source]:
         if not isinstance(self.options, dict):

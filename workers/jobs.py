@@ -39,7 +39,11 @@ def solve_at_once(
 
 
 def _success(
-    engine: AnyEngine, result: EngineResult, warnings: Sequence[Notice], large: Any = None
+    engine: AnyEngine,
+    result: EngineResult,
+    warnings: Sequence[Notice],
+    large: Any = None,
+    currency: str | None = None,
 ) -> Ending:
     """`large` is the input of a result that is packed as it is written, never held as text."""
     own = result.warnings
@@ -47,7 +51,7 @@ def _success(
     shown = Ending(figures=engine.headline(result), warnings=own)
     if large is None:
         return replace(shown, result=result.model_dump_json())
-    overview = Overview.of(engine, large, result).model_dump_json()
+    overview = Overview.of(engine, large, result, currency).model_dump_json()
     return replace(shown, packed=pack(json_pieces(result)), overview=overview)
 
 
@@ -94,4 +98,4 @@ def _advance(job: Job, given: BaseModel, reached: Any) -> Ending | Round:
     result = engine.certify(given, reached)
     warnings = [Notice(**notice) for notice in job.warnings]
     is_large = engine.estimate(given).result_values > _FEW_VALUES
-    return _success(engine, result, warnings, given if is_large else None)
+    return _success(engine, result, warnings, given if is_large else None, job.currency)

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from typing import Self
 
+from engines.base.charts import Chart
+from engines.base.currency import in_currency
 from engines.base.engine import AnyEngine
 from engines.base.fields import InputModel
 from engines.base.results import EngineResult
-from engines.base.tables import Cell, Table
+from engines.base.tables import Cell, Figure, Table
 from engines.catalog import ENGINES
 from formats.export import result_tables
 from store import runs
@@ -35,7 +37,17 @@ class Outcome:
         return ENGINES[self.run.engine]
 
     def tables(self) -> dict[str, Table]:
-        return {table.name: table for table in result_tables(self.engine, self.given, self.result)}
+        tables = result_tables(self.engine, self.given, self.result, self.run.currency)
+        return {table.name: table for table in tables}
+
+    def figures(self) -> list[Figure]:
+        return in_currency(self.run.currency, self.engine.headline(self.result))
+
+    def charts(self) -> list[Chart]:
+        return in_currency(self.run.currency, self.engine.charts(self.given, self.result))
+
+    def findings(self) -> list[str]:
+        return list(self.engine.findings(self.given, self.result, self.run.currency))
 
 
 def about(made: Submission) -> dict[str, Cell]:
@@ -47,6 +59,7 @@ def about(made: Submission) -> dict[str, Cell]:
         "Run" if run else "Study": made.id,
         "Engine": made.engine,
         "Engine version": run.engine_version if run else None,
+        "Currency": made.currency,
         "Seed": None if made.seed is None else str(made.seed),
         "Finished": made.finished_at,
         **{f"Dataset for {field}": version for field, version in made.datasets.items()},

@@ -8,8 +8,10 @@ from pydantic import AfterValidator, BaseModel, Field, ValidationError
 from engines.base.engine import AnyEngine, Cost
 from engines.base.fields import InputModel, refuse, refuse_all, suggest, text
 from engines.base.pointers import InvalidInputError
+from engines.base.results import Notice
 from engines.base.validators import failing_fast
 from engines.catalog import ENGINES
+from formats.currencies import distinct
 from formats.reader import Filled
 from workers import limits
 from workers.settings import WorkerSettings
@@ -53,6 +55,8 @@ class RunRequest(InputModel):
     description: Annotated[str, *text(10_000, shortest=0)] | None = None
     labels: Labels = Field(default_factory=dict)
     """Your own keys and values, to find the run by."""
+    currency: Annotated[str, *text(12)] | None = None
+    """A label for money, such as EUR. It converts nothing. Without it, files' headers give it."""
     datasets: dict[Annotated[str, *text(500)], DatasetReference] = Field(
         default_factory=dict, max_length=200
     )
@@ -69,6 +73,27 @@ class Gathered:
     filled: Filled
     # The version that filled each field.
     datasets: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def currency(self) -> str | None:
+        """The request's, or else the one that all of its files agree on."""
+        named = distinct([each for found in self.filled.currencies.values() for each in found])
+        return self.request.currency or (named[0] if len(named) == 1 else None)
+
+    @property
+    def warnings(self) -> list[Notice]:
+        named = {name: distinct(found) for name, found in self.filled.currencies.items()}
+        if self.request.currency:
+            named = {"the request": [self.request.currency], **named}
+        # One table that mixes them has had its own warning.
+        if (
+            len(named) < 2
+            or len(distinct([each for found in named.values() for each in found])) < 2
+        ):
+            return self.filled.warnings
+        stated = "; ".join(f"{name} has {' and '.join(found)}" for name, found in named.items())
+        message = f"Money is given in several currencies and is not converted: {stated}"
+        return [*self.filled.warnings, Notice(code="mixed_currencies", message=message)]
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import timedelta
 from typing import Annotated, Any
@@ -13,7 +13,7 @@ from pydantic import Field
 from engines.base.fields import SeededInput, draw_seed, text
 from engines.base.pointers import Fault, InvalidInputError
 from engines.catalog import ENGINES
-from formats.reader import Filled
+from formats.reader import Source
 from store import studies
 from store.database import Database
 from store.idempotency import Idempotency
@@ -30,6 +30,7 @@ from workers.sweeps import Mode, Sweep
 log = structlog.get_logger(__name__)
 
 _SAMPLED_POINTS = 8
+_SHARED_WITH_POINTS = {"engine", "name", "labels", "currency", "datasets", "warnings", "key"}
 
 
 class StudyRequest(RunRequest):
@@ -51,6 +52,7 @@ def submit_study(
     workspace: str,
     read_request: Callable[[], StudyRequest],
     key: Idempotency | None = None,
+    read_files: Callable[[], Mapping[str, Source]] = dict,
 ) -> tuple[StudyRecord, bool]:
     """The study, and whether an earlier request had made it."""
 
@@ -59,7 +61,9 @@ def submit_study(
         require_points(request.points, service.settings)
         # Before the points are validated, for a quick refusal, and after, as that takes seconds.
         require_room(service.database, workspace, request.points, service.settings)
-        new = prepare_study(service.database, workspace, request, service.settings)
+        new = prepare_study(
+            service.database, workspace, request, service.settings, files=read_files()
+        )
         require_room(service.database, workspace, request.points, service.settings)
         studies.create(service.database, workspace, new, key)
         log.info("study_submitted", study_id=new.study.id, points=new.study.points)
@@ -75,8 +79,9 @@ def prepare_study(
     request: StudyRequest,
     settings: WorkerSettings,
     schedule_id: str | None = None,
+    files: Mapping[str, Source] | None = None,
 ) -> NewStudy:
-    gathered = gather(database, workspace, request)
+    gathered = gather(database, workspace, request, files)
     base = dict(gathered.filled.document)
     # One seed for all points, so that their differences are not noise.
     if issubclass(ENGINES[request.engine].input_model, SeededInput) and base.get("seed") is None:
@@ -110,7 +115,7 @@ def prepare_study(
             )
     first = points[0].run
     study = StudyRecord(
-        **first.model_dump(include={"engine", "name", "labels", "datasets", "warnings", "key"}),
+        **first.model_dump(include=_SHARED_WITH_POINTS),
         id=study_id,
         description=request.description,
         seed=None if sweep.varies("seed") else first.seed,
@@ -131,7 +136,7 @@ def _refuse_early(
     if each * sweep.size <= settings.max_study_result_values:
         return
     for point in sweep.diagonal(_SAMPLED_POINTS)[1:]:
-        sampled = replace(gathered, filled=Filled(sweep.input_at(point), gathered.filled.warnings))
+        sampled = replace(gathered, filled=gathered.filled.untraced(sweep.input_at(point)))
         try:
             if resolve(sampled, settings).cost.result_values < each:
                 return
@@ -145,7 +150,7 @@ def _resolve_point(
     gathered: Gathered, sweep: Sweep, point: Sequence[int], number: int, settings: WorkerSettings
 ) -> Resolved:
     # With no trace of the files, so that a varied value is blamed before the file that it replaced.
-    untraced = Filled(sweep.input_at(point), gathered.filled.warnings)
+    untraced = gathered.filled.untraced(sweep.input_at(point))
     try:
         return resolve(replace(gathered, filled=untraced), settings)
     except InvalidInputError as error:

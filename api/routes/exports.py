@@ -1,9 +1,10 @@
 """A run's result as tables, and as a report."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import HTMLResponse
+from pydantic import Field
 
 from api.dependencies import Id, TheService, Workspace
 from api.downloads import (
@@ -18,7 +19,8 @@ from api.downloads import (
 from api.overviews import find_overview
 from api.problems import documented
 from api.proxy.prefix import Link
-from engines.base.tables import Column
+from engines.base.results import Check, Notice
+from engines.base.tables import Column, Figure
 from store import results, runs
 from store.errors import ConflictError
 from store.records import Record
@@ -33,6 +35,8 @@ class TableSummary(Record):
     name: str
     title: str
     columns: list[Column]
+    kinds: dict[str, Literal["text", "time"]] = Field(default_factory=dict)
+    """The columns that hold text or times, judged from the first rows."""
     url: Link
 
 
@@ -40,10 +44,30 @@ class TableList(Record):
     items: list[TableSummary]
 
 
+class Summary(Record):
+    findings: list[str]
+    """Sentences for a person. Their wording may change."""
+    figures: list[Figure]
+    checks: list[Check]
+    warnings: list[Notice]
+
+
 async def _overview(
     request: Request, run_id: Id, service: TheService, workspace: Workspace
 ) -> Overview | None:
     return await find_overview(request, service, workspace, run_id)
+
+
+@router.get("/{id}/summary")
+def get_summary(
+    run_id: Id,
+    service: TheService,
+    workspace: Workspace,
+    overview: Annotated[Overview | None, Depends(_overview)] = None,
+) -> Summary:
+    """What the run found, in a few sentences and figures, however large its result is."""
+    found = overview or products.overview_of(service.database, workspace, run_id)
+    return Summary.model_validate(vars(found))
 
 
 @router.get("/{id}/tables")

@@ -14,7 +14,7 @@ from api.bodies import RawBody
 from api.dependencies import Id, IdempotencyKey, Prefer, Preferences, TheService, Workspace
 from api.downloads import JSON, json_response
 from api.forms import FormParts
-from api.paging import IdFilter, PageQuery
+from api.paging import IdFilter, NameFilter, PageQuery
 from api.problems import documented
 from api.views import AnyResult, FinishedRun, Run, RunPage
 from api.waiting import UntilFinal, Wait, until_final
@@ -26,6 +26,7 @@ from store.records import Status
 from workers.datasets import gather
 from workers.forms import RunForm
 from workers.requests import EngineName, RunRequest, validate
+from workers.rerun.request import request_json
 from workers.service import Service
 from workers.submit import Submitted, idempotency_of, submit
 
@@ -124,6 +125,10 @@ async def answer_post(
 
 class RunQuery(PageQuery):
     engine: EngineName | None = None
+    name: NameFilter | None = None
+    """Text that the name holds, in either case."""
+    points: bool = True
+    """With `false`, the points of studies are left out, unless `study` is given."""
     status: list[Status] = []  # noqa: RUF012
     """Repeat it to allow several."""
     label: Annotated[list[Annotated[str, *text(301)]], Field(max_length=20)] = []  # noqa: RUF012
@@ -138,6 +143,8 @@ class RunQuery(PageQuery):
         parted = [re.split("[=:]", label, maxsplit=1) for label in self.label]
         return runs.RunFilter(
             engine=self.engine,
+            name=self.name,
+            with_points=self.points,
             study_id=self.study,
             schedule_id=self.schedule,
             statuses=self.status,
@@ -177,8 +184,14 @@ async def get_run(
 
 @router.get("/{id}/input", response_model=dict[str, Any])
 def get_input(run_id: Id, service: TheService, workspace: Workspace) -> Response:
-    """The input with its defaults and seed filled in. Posting it repeats the run exactly."""
+    """The input with its defaults and seed filled in. `request` has it ready to post."""
     return Response(runs.input_json(service.database, workspace, run_id), media_type=JSON)
+
+
+@router.get("/{id}/request", response_model=dict[str, Any])
+def get_request(run_id: Id, service: TheService, workspace: Workspace) -> Response:
+    """A body that repeats the run when it is posted to /v1/runs."""
+    return Response(request_json(service.database, workspace, run_id), media_type=JSON)
 
 
 @router.get("/{id}/result", response_model=AnyResult, responses=documented(409))

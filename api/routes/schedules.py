@@ -16,7 +16,7 @@ from store import schedules
 from store.records import Record
 from store.schedules import FiringRecord, ScheduleRecord
 from workers.requests import validate
-from workers.schedules import creation
+from workers.schedules import changing, creation
 from workers.schedules.firing import fire_now
 from workers.submit import idempotency_of
 
@@ -108,6 +108,17 @@ def list_schedules(
 def get_schedule(schedule_id: Id, service: TheService, workspace: Workspace) -> Schedule:
     """Its next time and its last firing."""
     return Schedule.of(schedules.get(service.database, workspace, schedule_id))
+
+
+@router.patch(
+    "/{id}", responses=documented(400, 413), openapi_extra=openapi.json_body("ScheduleChange")
+)
+def change_schedule(
+    schedule_id: Id, body: RawBody, service: TheService, workspace: Workspace
+) -> Schedule:
+    """Replace the fields that are given. Its id and history stay, and a paused one stays paused."""
+    address = (service.database, workspace, schedule_id)
+    return Schedule.of(changing.change_schedule(*address, parse_json(body), service.settings))
 
 
 @router.get("/{id}/request", response_model=dict[str, Any])

@@ -9,7 +9,7 @@ from fastapi.responses import HTMLResponse
 
 from api import openapi
 from api.bodies import RawBody
-from api.dependencies import Id, IdempotencyKey, Prefer, TheService, Workspace
+from api.dependencies import Id, IdempotencyKey, Prefer, Preferences, TheService, Workspace
 from api.downloads import (
     CSV,
     XLSX,
@@ -18,16 +18,18 @@ from api.downloads import (
     built_workbook,
     documented_file,
 )
-from api.paging import IdFilter, PageQuery
+from api.forms import FormParts
+from api.paging import IdFilter, NameFilter, PageQuery
 from api.problems import documented
 from api.proxy.prefix import Link
-from api.waiting import UntilFinal, until_final
+from api.waiting import UntilFinal, Wait, until_final
 from engines.base.documents import parse_json
 from store import studies
 from store.records import Record, Status, StudyRecord
 from workers.comparison import Comparison
 from workers.exports import products
 from workers.exports.products import Order, Product
+from workers.forms import RunForm
 from workers.requests import EngineName, validate
 from workers.service import Service
 from workers.studies import StudyRequest, submit_study
@@ -62,6 +64,8 @@ class StudyPage(Record):
 
 class StudyQuery(PageQuery):
     engine: EngineName | None = None
+    name: NameFilter | None = None
+    """Text that the name holds, in either case."""
     status: Status | None = None
     schedule: IdFilter | None = None
 
@@ -97,7 +101,47 @@ async def create_study(
             service, workspace, read_request, idempotency_of(key, "study", document)
         )
 
-    record, replayed = await run_in_threadpool(accept)
+    return await _answer(
+        await run_in_threadpool(accept), response, service, workspace, prefer, waiting
+    )
+
+
+@router.post(
+    "/from-files",
+    status_code=202,
+    responses=_POSTED | documented(415),
+    openapi_extra=openapi.STUDY_FORM,
+)
+async def create_study_from_files(
+    parts: FormParts,
+    response: Response,
+    service: TheService,
+    workspace: Workspace,
+    prefer: Prefer,
+    key: IdempotencyKey = None,
+    waiting: UntilFinal = until_final,
+) -> Study:
+    """Store a study whose input is filled from files. `vary` may point into what they hold."""
+
+    def accept() -> tuple[StudyRecord, bool]:
+        form = RunForm.of(parts)
+        once = idempotency_of(key, "study", form.fingerprint())
+        return submit_study(service, workspace, form.study, once, form.sources)
+
+    return await _answer(
+        await run_in_threadpool(accept), response, service, workspace, prefer, waiting
+    )
+
+
+async def _answer(
+    submitted: tuple[StudyRecord, bool],
+    response: Response,
+    service: Service,
+    workspace: str,
+    prefer: Preferences,
+    waiting: Wait,
+) -> Study:
+    record, replayed = submitted
     read = partial(studies.get, service.database, workspace, record.id)
     study = Study.of(await waiting(record, read, prefer.wait_seconds))
     response.status_code = 201 if study.status.is_final else 202
@@ -115,7 +159,9 @@ def list_studies(
 ) -> StudyPage:
     """Newest first."""
     wanted = {"engine": query.engine, "status": query.status, "schedule_id": query.schedule}
-    found, cursor = studies.search(service.database, workspace, query.limit, query.after, **wanted)
+    found, cursor = studies.search(
+        service.database, workspace, query.limit, query.after, name_holds=query.name, **wanted
+    )
     return StudyPage(items=list(map(Study.of, found)), next_cursor=cursor and cursor.encode())
 
 

@@ -33,6 +33,7 @@ class Example(BaseModel):
     # Every figure that the source does not give.
     assumptions: list[str]
     input: dict[str, Any]
+    currency: str | None = None
 
     def request(self, engine: str) -> dict[str, Any]:
         """The body of a run. Its description carries the source and the assumptions along."""
@@ -42,6 +43,7 @@ class Example(BaseModel):
             "engine": engine,
             "name": self.title,
             "description": description,
+            **({"currency": self.currency} if self.currency else {}),
             "input": self.input,
         }
 
@@ -90,6 +92,8 @@ class Engine(Generic[InputT, ResultT]):
     system_model: type[BaseModel] | None = None
     # The fields that a file in `system_examples` leaves to the shared example of its name.
     example_system: Callable[[str], dict[str, Any]] = lambda _name: {}
+    # Two or three sentences that say what a run found. The third argument is its currency.
+    findings: Callable[[InputT, ResultT, str | None], Sequence[str]] = lambda *_: ()
 
     def model_for(self, fields: Iterable[str]) -> type[BaseModel]:
         """The model of an input with these fields. They may be paths, such as `system/loads`."""
@@ -125,6 +129,7 @@ class Engine(Generic[InputT, ResultT]):
         for name, text in self._files("studies"):
             study = studies[name] = StudyExample.model_validate_json(text)
             study.input = self.examples[study.example].input | study.input
+            study.currency = self.examples[study.example].currency
             study.assumptions += self.examples[study.example].assumptions
         return studies
 

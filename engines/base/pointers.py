@@ -1,5 +1,7 @@
 """Validation errors as JSON pointers (RFC 6901) into the document that was sent."""
 
+import json
+import re
 from collections.abc import Iterable
 from typing import Any, Self
 
@@ -13,11 +15,10 @@ _COMPARISONS = {
     "less_than": ("lt", "less than"),
     "less_than_equal": ("le", "at most"),
 }
+_NUMBERS = {"float_type": "a number", "int_type": "a whole number"}
 _MESSAGES = {
     "missing": "This field is required",
     "finite_number": "Give a finite number, not NaN or infinity",
-    "float_type": "Give a number, without quotes",
-    "int_type": "Give a whole number, without quotes",
     "model_type": "Give a JSON object",
     "model_attributes_type": "Give a JSON object",
     "dict_type": "Give a JSON object",
@@ -31,8 +32,17 @@ class Fault(BaseModel):
     pointer: str
     message: str
 
+    @property
+    def place(self) -> str:
+        """The pointer for a person: /vary["/voll"]/1 where it has /vary/~1voll/1."""
+        shown = ""
+        for step in self.pointer.split("/")[1:]:
+            name = step.replace("~1", "/").replace("~0", "~")
+            shown += f'["{name}"]' if shown and "/" in name else f"/{name}"
+        return shown
+
     def __str__(self) -> str:
-        return f"{self.pointer}: {self.message}" if self.pointer else self.message
+        return f"{self.place}: {self.message}" if self.pointer else self.message
 
 
 class InvalidInputError(ValueError):
@@ -87,5 +97,21 @@ def explain(details: ErrorDetails) -> str:
         limit, given = details.get("ctx", {})[key], details["input"]
         if given != given:
             return _MESSAGES["finite_number"]
-        return f"Give {words} {limit:.15g}, not {str(given)[:30]}"
+        refusal = f"Give {words} {limit:.15g}, not {str(given)[:30]}"
+        if key in ("le", "lt") and limit == 1 and type(given) in (int, float) and 1 < given <= 100:
+            return f"{refusal}. If you mean {given:g}%, give {given / 100:g}"
+        return refusal
+    if kind in _NUMBERS:
+        return f"Give {_NUMBERS[kind]}{_instead_of(details['input'])}"
     return _MESSAGES.get(kind) or details["msg"].removeprefix("Value error, ")
+
+
+def _instead_of(given: Any) -> str:
+    if isinstance(given, str):
+        return (
+            ", without quotes"
+            if re.fullmatch(r"\s*[-+]?[0-9.]+([eE][-+]?[0-9]+)?\s*", given)
+            else ", not text"
+        )
+    kinds: dict[type, str] = {list: "a list", dict: "an object"}
+    return f", not {kinds.get(type(given)) or json.dumps(given, default=str)[:30]}"

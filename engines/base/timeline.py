@@ -1,29 +1,17 @@
 """Periods, their time stamps and the days that they fall in."""
 
 from datetime import UTC, datetime, timedelta
-from functools import cache
 from typing import Annotated, Any, Literal, Self
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from engines.base.fields import InputModel, refuse, suggest, text
+from engines.base.fields import InputModel, refuse, text
+from engines.base.zones import known_zone
 
 _YEARS = range(1900, 3000)
-
-
-@cache
-def _zones() -> frozenset[str]:
-    # "localtime" is a link that differs from one machine to the next.
-    return frozenset(available_timezones() - {"localtime"})
-
-
-def _known_zone(name: str) -> str:
-    if name not in _zones():
-        refuse((), f"Not an IANA time zone. {suggest(name, sorted(_zones()), 'zones')}")
-    return name
 
 
 def _iso_time(value: Any) -> datetime:
@@ -39,7 +27,7 @@ def _iso_time(value: Any) -> datetime:
     return moment
 
 
-TimeZone = Annotated[str, *text(100), AfterValidator(_known_zone)]
+TimeZone = Annotated[str, *text(100), AfterValidator(known_zone)]
 Moment = Annotated[datetime, BeforeValidator(_iso_time)]
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from engines.base.currency import in_currency
 from engines.base.engine import AnyEngine
 from engines.base.fields import InputModel
 from engines.base.results import Check, EngineResult, Notice
@@ -20,14 +21,16 @@ def common_tables(
     )
 
 
-def result_tables(engine: AnyEngine, given: InputModel, result: EngineResult) -> list[Table]:
+def result_tables(
+    engine: AnyEngine, given: InputModel, result: EngineResult, currency: str | None = None
+) -> list[Table]:
     """`summary`, the engine's tables, `checks` and `warnings`, under names that differ."""
     summary, checks, warnings = common_tables(
-        engine.headline(result), result.checks, result.warnings
+        in_currency(currency, engine.headline(result)), result.checks, result.warnings
     )
     taken = {summary.name, checks.name, warnings.name}
     own = []
-    for table in engine.tables(given, result):
+    for table in in_currency(currency, engine.tables(given, result)):
         name = table.name
         while name in taken:
             name = f"{engine.name}_{name}"

@@ -38,5 +38,6 @@ def read_table(sheet: Sheet, slots: Slots, options: FileOptions) -> Reading:
     warnings = list(sheet.warnings)
     layout = find_layout(sheet, slots, warnings)
     items = Items(sheet, layout, slots)
-    items.fill(ColumnReader(sheet, layout, options, warnings).read())
-    return Reading(items.items, warnings, locate=items.locate)
+    columns = ColumnReader(sheet, layout, options, warnings)
+    items.fill(columns.read())
+    return Reading(items.items, warnings, locate=items.locate, currencies=columns.currencies)

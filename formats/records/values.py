@@ -2,10 +2,12 @@
 
 import math
 import re
+from functools import cached_property
 
 from engines.base.results import Notice
+from formats.currencies import currencies_in, distinct
 from formats.files import FileError, FileOptions
-from formats.numbers import CURRENCY, NumberReader, is_missing, refuse_unreadable, shifted
+from formats.numbers import NumberReader, is_missing, refuse_unreadable, shifted
 from formats.records.layout import Layout
 from formats.records.slots import Slot
 from formats.records.trading import CHOICES
@@ -22,7 +24,6 @@ _FLAGS = {
     **dict.fromkeys(["false", "no", "n", "f", "off", "0", "0.0", "falsch", "nein", "faux"], False),
     "non": False,
 }
-_CURRENCY_CODES = {"€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP", "$": "USD"}
 
 
 class ColumnReader:
@@ -159,17 +160,20 @@ class ColumnReader:
                 "above. The row was read as an item; if it is a total, delete it",
             )
 
-    def _warn_of_currencies(self) -> None:
+    @cached_property
+    def currencies(self) -> frozenset[str]:
+        """Those in the headers and the cells of the columns of money."""
         rows = [self._layout.header_row, *self._layout.rows]
-        signs = {
-            sign.upper()
+        return currencies_in(
+            cell
             for slot, column in self._layout.columns.items()
             if "¤" in field_unit(slot.field)
             for cell in {self._sheet.rows[row][column] for row in rows}
             if isinstance(cell, str) and not (cell[:1].isdigit() and cell[-1].isdigit())
-            for sign in re.findall(CURRENCY, cell[:300], re.IGNORECASE)
-        }
-        if len({_CURRENCY_CODES.get(sign, sign) for sign in signs}) > 1:
+        )
+
+    def _warn_of_currencies(self) -> None:
+        if len(distinct(signs := self.currencies)) > 1:
             self._warn(
                 "mixed_currencies",
                 f"Money is given in {listed(sorted(signs))} and not converted: use one currency",

@@ -111,6 +111,7 @@ def read_long(
         [*_unmatched(table, column, names), *_warnings(readings.values())],
         next(iter(readings.values())).timeline,
         lambda at: readings[str(at[0])].locate(at),
+        frozenset().union(*(reading.currencies for reading in readings.values())),
     )
 
 

@@ -21,7 +21,7 @@ from formats.series.opening import doubts_of_opening
 from formats.series.stamps import DAY, HOUR
 from formats.series.table import Table
 from formats.series.timing import find_grid
-from formats.series.units import plain_scale, power_scale, unread_remarks
+from formats.series.units import currencies_of, plain_scale, power_scale, unread_remarks
 from formats.sheets import Percentage
 from formats.sheets.packed import indices
 from formats.sheets.sheet import cell_text, column_letters, listed, quoted
@@ -68,6 +68,7 @@ def read_columns(
         [*table.sheet.warnings, *left_out, *remarks[:1], *changes, *_first_few(gaps)],
         _timeline(grid, options),
         partial(_locate, table, _period_rows(grid), columns),
+        frozenset() if in_mw else currencies_of(stated, columns.values()),
     )
 
 

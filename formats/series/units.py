@@ -1,8 +1,10 @@
 """The unit of a series, and the scale that takes it to MW or to money per MWh."""
 
 import re
+from collections.abc import Iterable
 
 from engines.base.results import Notice
+from formats.currencies import currencies_in
 from formats.files import FileError
 from formats.headers import base_unit, split_header
 from formats.series.columns import is_calendar
@@ -68,6 +70,10 @@ def unread_remarks(table: Table, column: int, option: str | None) -> list[Notice
         "taken as MW. If they are not, set the option `unit`."
     )
     return [Notice(code="unit_assumed", message=message)] if remarks else []
+
+
+def currencies_of(table: Table, columns: Iterable[int]) -> frozenset[str]:
+    return currencies_in(_with_unit(table, column) for column in columns)
 
 
 def _with_unit(table: Table, column: int) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 from engines.base.fields import Location, suggest
 from engines.base.results import Notice
 from engines.system.schema import VARYING
+from formats.currencies import distinct
 from formats.files import FileError, FileOptions, Reading, Upload
 from formats.names import NameIndex, names_of
 from formats.periods import place_in_time
@@ -48,7 +49,9 @@ def read_system_workbook(upload: Upload) -> Reading:
     reader = _Reader(upload.options, [_ignored(name) for name in book.names if name not in parts])
     for name in sorted(parts, key=lambda name: layout.SHEETS.index(parts[name])):
         reader.take(book, name, parts[name])
-    return Reading(reader.system, reader.warnings, reader.timeline, reader.locate)
+    return Reading(
+        reader.system, reader.warnings, reader.timeline, reader.locate, reader.currencies
+    )
 
 
 def _ignored(sheet: str) -> Notice:
@@ -61,6 +64,7 @@ class _Reader:
         self.system: dict[str, Any] = {}
         self.timeline: dict[str, Any] = {}
         self.warnings = warnings
+        self.currencies: frozenset[str] = frozenset()
         self._options = options.model_copy(update={"column": None})
         self._sheet = ""
         self._taken: dict[Any, str] = {}
@@ -118,11 +122,21 @@ class _Reader:
             value = names_of(reading.value) if part == layout.BUSES else reading.value
             self._set(part, value, reading.locate)
         self._warn(reading.warnings)
+        self._note_currencies(reading.currencies)
         # What the settings state is exact, where stamps are rounded to the second.
         stamped = dict(self.timeline)
         remedy = "Give every sheet the same periods, or empty that cell of the sheet 'system'"
         place_in_time(stamped, reading.timeline, "another sheet", remedy)
         self.timeline = stamped | self.timeline
+
+    def _note_currencies(self, named: frozenset[str]) -> None:
+        earlier, self.currencies = self.currencies, self.currencies | named
+        if earlier and named and len(distinct(self.currencies)) > len(distinct(earlier)):
+            message = (
+                f"Money is given in {listed(sorted(named))} here and in {listed(sorted(earlier))} "
+                "on another sheet, and is not converted: use one currency"
+            )
+            self._warn([Notice(code="mixed_currencies", message=message)])
 
     def _items(self, kind: str) -> list[Any]:
         if kind not in self.system:

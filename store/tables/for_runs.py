@@ -36,6 +36,7 @@ runs = sa.Table(
     sa.Column("schedule_id", sa.Text),
     sa.Column("webhook_url", sa.Text),
     sa.Column("key", sa.Text),
+    sa.Column("currency", sa.Text),
     _runs_by("study"),
     _runs_by("schedule"),
     sa.Index("ix_runs_newest", "workspace", "created_at", "id"),

@@ -26,6 +26,7 @@ studies = sa.Table(
     ),
     sa.Column("created_at", UtcTime, nullable=False),
     sa.Column("key", sa.Text),
+    sa.Column("currency", sa.Text),
     sa.Column("started_at", UtcTime),
     sa.Column("finished_at", UtcTime),
     sa.Index("ix_studies_newest", "workspace", "created_at", "id"),

@@ -114,7 +114,7 @@ def test_gaps_are_filled_in_each_column():
         ("Town;Port (kW)\n1.5;2,5", "one mark throughout"),
         ("Town;Port (kW)\n1.500;2", "may be 1.5 or 1500"),
         ("Town (EUR)\n1", "not a power"),
-        ("Port (kW),Town\n1,2\n3,1e16", "system~1loads~1.~1demand_mw: At row 3, column 'Town'"),
+        ("Port (kW),Town\n1,2\n3,1e16", "system/loads/./demand_mw: At row 3, column 'Town'"),
     ],
 )
 def test_a_refusal_names_the_cell_of_a_series(series, words):

@@ -34,7 +34,7 @@ class Order:
 
 def overview_of(database: Database, workspace: str, run_id: str) -> Overview:
     outcome = Outcome.load(database, workspace, run_id)
-    return Overview.of(outcome.engine, outcome.given, outcome.result)
+    return Overview.of(outcome.engine, outcome.given, outcome.result, outcome.run.currency)
 
 
 def run_overview(database: Database, order: Order, file: BinaryIO) -> None:

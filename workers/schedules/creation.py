@@ -57,19 +57,32 @@ def create_schedule(
     """The schedule, and whether an earlier request had made it."""
 
     def create() -> ScheduleRecord:
-        asked = read_request()
-        request = asked.study or asked.run
-        assert request is not None
-        schedule = _record(asked, request, now or records.now())
-        try:
-            schedule.warnings = _rehearse(database, workspace, schedule, request, settings)
-        except InvalidInputError as error:
-            raise error.under(f"/{schedule.kind}") from None
-        request_json = json.dumps(request.model_dump(exclude_unset=True))
+        schedule, request_json = rehearsed(
+            database, workspace, read_request(), settings, now or records.now(), records.new_id()
+        )
         schedules.create(database, workspace, schedule, request_json, key)
         return schedule
 
     return once(database, workspace, key, create, schedules.get)
+
+
+def rehearsed(
+    database: Database,
+    workspace: str,
+    asked: ScheduleRequest,
+    settings: WorkerSettings,
+    now: datetime,
+    schedule_id: str,
+) -> tuple[ScheduleRecord, str]:
+    """The schedule and the JSON of what it starts, neither of them stored."""
+    request = asked.study or asked.run
+    assert request is not None
+    schedule = _record(asked, request, now, schedule_id)
+    try:
+        schedule.warnings = _rehearse(database, workspace, schedule, request, settings)
+    except InvalidInputError as error:
+        raise error.under(f"/{schedule.kind}") from None
+    return schedule, json.dumps(request.model_dump(exclude_unset=True))
 
 
 def resume(
@@ -90,10 +103,12 @@ def _first_time(cron: str, timezone: str, now: datetime) -> datetime:
         raise InvalidInputError.at("/timezone", f"The zone {timezone} is not known") from None
 
 
-def _record(asked: ScheduleRequest, request: RunRequest, now: datetime) -> ScheduleRecord:
+def _record(
+    asked: ScheduleRequest, request: RunRequest, now: datetime, schedule_id: str
+) -> ScheduleRecord:
     return ScheduleRecord(
         **asked.model_dump(exclude={"run", "study"}),
-        id=records.new_id(),
+        id=schedule_id,
         kind="study" if asked.study else "run",
         engine=request.engine,
         webhook_url=request.webhook_url,

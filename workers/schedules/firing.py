@@ -146,7 +146,8 @@ def _prepare(
     firing: FiringRecord,
     settings: WorkerSettings,
 ) -> NewFiring:
-    document = json.loads(schedules.request_json(database, workspace, schedule.id))
+    schedule, request_json = schedules.get_with_request(database, workspace, schedule.id)
+    document = json.loads(request_json)
     try:
         document["name"] = document.get("name") or schedule.name
         request = validate(StudyRequest if schedule.kind == "study" else RunRequest, document)

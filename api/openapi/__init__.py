@@ -11,6 +11,8 @@ from pydantic import BaseModel, Field, WithJsonSchema, create_model
 from pydantic.json_schema import models_json_schema
 from starlette.middleware import Middleware
 
+from api.openapi.examples import bodies, shortest
+from api.openapi.webhooks import EVENTS, webhooks
 from api.routes.methods import Methods
 from engines.catalog import ENGINES
 from workers.requests import DatasetReference, RunRequest
@@ -30,7 +32,7 @@ def _json_text(description: str) -> dict[str, str]:
 
 
 _FILE = {"type": "string", "format": "binary"}
-_RUN_PARTS = {
+_RUN_PARTS: dict[str, Any] = {
     "type": "object",
     "required": ["engine"],
     "properties": {
@@ -39,15 +41,25 @@ _RUN_PARTS = {
         "options": _json_text("the FileOptions of each file, by its field"),
         "name": {"type": "string"},
         "description": {"type": "string"},
+        "currency": {"type": "string"},
         "webhook_url": {"type": "string"},
         "labels": _json_text("keys and values"),
         "datasets": _json_text("a dataset for each field that one fills"),
     },
     "additionalProperties": _FILE,
 }
-RUN_FORM = {
-    "requestBody": {"required": True, "content": {"multipart/form-data": {"schema": _RUN_PARTS}}}
+_STUDY_PARTS = _RUN_PARTS | {
+    "required": ["engine", "vary"],
+    "properties": _RUN_PARTS["properties"]
+    | {
+        "vary": _json_text("the values to try at each JSON pointer into the input"),
+        "mode": {"type": "string", "enum": ["grid", "zip"]},
+    },
 }
+RUN_FORM, STUDY_FORM = (
+    {"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": parts}}}}
+    for parts in (_RUN_PARTS, _STUDY_PARTS)
+)
 _DATASET_PARTS = {
     "type": "object",
     "required": ["file"],
@@ -87,7 +99,8 @@ def install(app: FastAPI, unseen_models: Sequence[type[BaseModel]]) -> None:
     def openapi() -> dict[str, Any]:
         if not completed:
             document = generate()
-            _add_models(document["components"]["schemas"], unseen_models)
+            _add_models(document["components"]["schemas"], [*unseen_models, *EVENTS.values()])
+            document["webhooks"] = webhooks(_SCHEMAS)
             for operations in document["paths"].values():
                 for operation in operations.values():
                     _complete(operation)
@@ -100,6 +113,8 @@ def install(app: FastAPI, unseen_models: Sequence[type[BaseModel]]) -> None:
 
 
 def _complete(operation: dict[str, Any]) -> None:
+    if body := operation.get("requestBody", {}).get("content", {}).get("application/json"):
+        body["examples"] = bodies(body["schema"]["$ref"].removeprefix(_SCHEMAS))
     for parameter in operation.get("parameters", []):
         parameter["schema"] = _as_sent(parameter)
     for status, response in operation["responses"].items():
@@ -148,9 +163,8 @@ def _add_models(schemas: dict[str, Any], models: Sequence[type[BaseModel]]) -> N
         }
     for name, engine in ENGINES.items():
         for model, examples in ((runs[name], engine.examples), (studies[name], engine.studies)):
-            if bodies := [example.request(name) for example in examples.values()]:
-                shortest = min(bodies, key=lambda body: len(str(body)))
-                schemas[model.__name__]["examples"] = [shortest]
+            if examples:
+                schemas[model.__name__]["examples"] = [shortest(name, examples)]
 
 
 def _request_model(name: str, base: type[RunRequest], suffix: str) -> type[BaseModel]:

@@ -1,0 +1,32 @@
+"""The currencies that a file names. They are labels, and nothing is ever converted."""
+
+import re
+from collections.abc import Collection, Iterable
+
+from formats.numbers import CURRENCY
+
+# Any code stands before a unit of power or energy, as in MYR/MWh.
+_NAMED = re.compile(rf"(?i:{CURRENCY})|(?<![A-Za-z])(?:[A-Z]{{3}}|RM|Rs)(?=\.?\s*/\s*[kKMG]W)")
+_NOT_MONEY = {"MWH", "KWH", "GWH", "BTU", "TON"}
+_CODES = {"€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP", "RMB": "CNY", "RM": "MYR"}
+_CODES |= {"US$": "USD", "AU$": "AUD", "A$": "AUD", "NZ$": "NZD", "C$": "CAD", "HK$": "HKD"}
+_CODES |= {"R$": "BRL", "₩": "KRW", "₹": "INR", "₽": "RUB", "₺": "TRY", "ZŁ": "PLN", "KČ": "CZK"}
+# A sign that several currencies share agrees with each of them.
+_SHARED = {
+    "$": {"USD", "AUD", "NZD", "CAD", "HKD", "SGD", "MXN", "CLP", "COP", "ARS", "TWD"},
+    "¥": {"JPY", "CNY"},
+    "KR": {"SEK", "NOK", "DKK", "ISK"},
+    "RS": {"INR", "PKR", "LKR", "NPR"},
+}
+_SPELT = {"KR": "kr", "RS": "Rs"}
+
+
+def currencies_in(texts: Iterable[str]) -> frozenset[str]:
+    found = {sign.upper() for text in texts for sign in _NAMED.findall(text[:300])}
+    return frozenset(_SPELT.get(sign, sign) for sign in found - _NOT_MONEY)
+
+
+def distinct(currencies: Collection[str]) -> list[str]:
+    """Each currency once, by its code if it has one."""
+    codes = {_CODES.get(label.upper(), label.upper()) for label in currencies}
+    return sorted(_SPELT.get(code, code) for code in codes if not _SHARED.get(code, set()) & codes)

@@ -1,0 +1,1 @@
+"""A second run: the request that repeats the first, and how the two differ."""
