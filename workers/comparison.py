@@ -1,16 +1,22 @@
 """A study's one table: what was varied, against each point's headline figures."""
 
 import json
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any, Self
 
 from pydantic import Field
+from pydantic_core import from_json
 
 from engines.base.currency import unit_in
+from engines.base.places import location_of, place_as_term
 from engines.base.results import Notice
 from engines.base.tables import Cell, Column, Table
-from store import studies
+from engines.base.terms import unit_at
+from store import runs, studies
 from store.database import Database
+from store.errors import NotFoundError
 from store.records import Record, RunError, Status, StudyRecord
 
 _MIXED_VERSIONS = Notice(
@@ -49,6 +55,10 @@ class Comparison(Record):
     varied: list[str]
     figures: list[FigureHeading]
     rows: list[ComparisonRow]
+    labels: dict[str, str] = Field(default_factory=dict)
+    """What each varied pointer leads to, in words, such as "Gas: price (EUR/MWh)"."""
+    units: dict[str, str] = Field(default_factory=dict)
+    """The unit that each of those labels ends in. It is empty where there is none."""
 
     @classmethod
     def load(cls, database: Database, workspace: str, study_id: str) -> Self:
@@ -64,9 +74,17 @@ class Comparison(Record):
             n: f.label.split(", over ")[0] if n in mixed else f.label for n, f in figures.items()
         }
         sampled = {f.name for point in points for f in point.figures if f.standard_error}
+        varied, document = list(points[0].varied) if points else [], None
+        # An input may be large, and only a pointer that leads into it needs its names.
+        if any(pointer.count("/") > 1 for pointer in varied):
+            with suppress(NotFoundError):
+                document = from_json(runs.input_json(database, workspace, points[0].run_id))
+        named, units = label_pointers(document, varied, study.currency)
         return cls(
             study=study,
-            varied=list(points[0].varied) if points else [],
+            varied=varied,
+            labels=named,
+            units=units,
             figures=[
                 FigureHeading(
                     name=name,
@@ -92,6 +110,10 @@ class Comparison(Record):
             ],
         )
 
+    def name_of(self, pointer: str) -> str:
+        """Its label, without the unit."""
+        return self.labels.get(pointer, pointer).removesuffix(f" ({self.units.get(pointer)})")
+
     def table(self) -> Table:
         columns = [Column("point"), *map(Column, self.varied), Column("status")]
         for figure in self.figures:
@@ -116,3 +138,19 @@ class Comparison(Record):
         yield from (row.error.code, row.error.message) if row.error else (None, None)
         yield " ".join(dict.fromkeys(notice.code for notice in row.warnings))
         yield from (row.engine_version, row.run_id)
+
+
+def label_pointers(
+    document: Any, pointers: Sequence[str], currency: str | None
+) -> tuple[dict[str, str], dict[str, str]]:
+    """The `labels` and `units` of a comparison, from the input of any of its points."""
+    places = {pointer: location_of(document, pointer) for pointer in pointers}
+    names = {pointer: place_as_term(document, at) for pointer, at in places.items()}
+    units = {pointer: unit_in(currency, unit_at(at)) for pointer, at in places.items()}
+    uses, labels = Counter(names.values()), {}
+    for pointer, name in names.items():
+        # A line and a generator may share a name. An item's own name keeps its case.
+        shown = name if ": " in name else name[:1].upper() + name[1:]
+        shown += f" at {pointer}" * (uses[name] > 1)
+        labels[pointer] = f"{shown} ({units[pointer]})" if units[pointer] else shown
+    return labels, units

@@ -43,4 +43,5 @@ def taking_systems(
         estimate=_converting(engine.estimate),
         tables=_converting(engine.tables),
         charts=_converting(engine.charts),
+        findings=_converting(engine.findings),
     )
