@@ -1,4 +1,4 @@
-"""The manual's commands run, and its links lead somewhere."""
+"""The manual's commands run, its links lead somewhere, and it defines each setting once."""
 
 import json
 import os
@@ -11,9 +11,13 @@ from contextlib import closing
 import psutil
 import pytest
 
+from api.settings import ApiSettings
+from formats.settings import FormatSettings
+from store.settings import StoreSettings
 from tests.support.deployment import Deployment
 from tests.support.examples import solved_example
 from tests.support.pages import ROOT, blocks, run_commands
+from workers.settings import WorkerSettings
 
 PAGES = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
 # In the environment that these tests run in, which make has built and need not build again.
@@ -103,3 +107,44 @@ def test_every_link_leads_to_a_file_and_every_page_is_linked():
     }
     assert [path for path in linked if not path.exists()] == []
     assert [page for page in PAGES[1:] if page.resolve() not in linked] == []
+
+
+def anchors(page):
+    """As GitHub makes them from headings."""
+    prose = re.sub(r"^```.*?^```", "", page.read_text(), flags=re.S | re.M)
+    headings = re.findall(r"^#+ (.*)", prose, re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_every_link_to_a_section_leads_to_its_heading():
+    broken = [
+        f"{page.name}: {target}#{anchor}"
+        for page in PAGES
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#([^)]+)\)", page.read_text())
+        if anchor not in anchors(page.parent / target if target else page)
+    ]
+    assert broken == []
+
+
+def test_each_setting_is_defined_in_one_row_with_its_real_default():
+    fields = {
+        f"GRIDCLEAR_{name.upper()}": field
+        for settings in (ApiSettings, FormatSettings, StoreSettings, WorkerSettings)
+        for name, field in settings.model_fields.items()
+    }
+    # Clients and Compose read theirs by name.
+    readers = [ROOT / "docker-compose.yml", *ROOT.glob("cli/*.py"), *ROOT.glob("gridclear/*.py")]
+    named = {name for path in readers for name in re.findall(r"GRIDCLEAR_\w+", path.read_text())}
+    manual = "".join(page.read_text() for page in PAGES)
+    rows = re.findall(r"^\| `(GRIDCLEAR_\w+)` \| (.*?) \|", manual, re.MULTILINE)
+    assert sorted(name for name, _ in rows) == sorted({*fields, *named})
+
+    stated = dict(rows)
+    for name, field in fields.items():
+        if isinstance(field.default, int | float):
+            number, _, unit = stated[name].replace(",", "").partition(" ")
+            assert float(number) * {"": 1, "MiB": 2**20, "GiB": 2**30}[unit] == field.default, name
+        elif field.default is None or field.default == "":
+            assert stated[name].lower() in ("none", "empty", "sqlite"), name
+        elif not field.default_factory:
+            assert stated[name] == f"`{field.default}`", name
