@@ -55,7 +55,7 @@ class Firm(InputModel):
     cv: Conjecture
     """Conjectural variation: −1 for a price taker, 0 for Cournot, above 0 towards collusion."""
     resources: Annotated[list[FirmResource], Field(min_length=1, max_length=500), UniqueNames]
-    """What it produces with."""
+    """Its plants or technologies."""
 
 
 class Retailer(InputModel):
@@ -117,7 +117,7 @@ class FirmResult(ResultModel):
     profit: float
     """Money per hour, after carbon and fixed costs."""
     marginal_cost: float
-    """Not a cost of production but Kan's λ, the revenue that the firm expects of one more MW:
+    """Not a cost of production, but λ, the revenue that the firm expects of one more MW:
     price − slope × (1 + cv) × output. For a firm at full capacity it includes the capacity rent."""
     lerner_index: float | None
     """(price − marginal_cost) / price: the mark-up that is due to market power alone. Null unless

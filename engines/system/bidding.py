@@ -92,9 +92,9 @@ class SpotBidding(InputModel):
     base_price: Number
     """The price at zero output."""
     m1: Slope
-    """The rise in price over the whole capacity, at the slope that holds up to the knee."""
+    """The slope below the knee, as the rise in price that it would give over the whole capacity."""
     m2: Slope
-    """The same, at the slope that holds beyond the knee. Both are floored at 0."""
+    """The slope above the knee, measured as `m1` is. A negative slope counts as 0."""
     knee: Share = 0.8
     """The share of capacity at which the slope changes."""
     steps: Annotated[int, *whole(1, 100)] = 10

@@ -21,14 +21,14 @@ Efficiency = Annotated[float, Field(strict=True, ge=1e-3, le=1)]
 
 
 class SystemLoad(InputModel):
-    """A load that does not answer to the price."""
+    """A load that does not depend on the price."""
 
     name: Name
     """Unique among the loads."""
     bus: Name | None = None
     """Where it withdraws. Required when there are lines or links."""
     demand_mw: Varying
-    """A negative demand is an injection."""
+    """Its demand: a number, or one value per period. A negative demand is an injection."""
     compensation: Positive | None = sparing(None)
     """Under the contract, what it is paid per MWh of contracted load shed."""
     contract_share: Share | None = sparing(None)
@@ -36,7 +36,7 @@ class SystemLoad(InputModel):
     interruption_cost: NonNegative | None = sparing(None)
     """What a MWh of contracted load shed costs it. Without it, `compensation`."""
     other_interruption_cost: NonNegative = sparing(0.0)
-    """What a MWh of other load shed costs it."""
+    """What a MWh of uncontracted load shed costs it."""
 
 
 class SystemLine(Line):
@@ -65,9 +65,9 @@ class Link(InputModel):
     to_bus: Name
     """Flow is positive towards this bus."""
     capacity_mw: Varying
-    """The most flow. A negative one forces at least so much the other way."""
+    """The most flow. A negative value forces at least that much the other way."""
     reverse_capacity_mw: Varying | None = None
-    """The most flow the other way; without it, `capacity_mw`. A negative one is a least flow."""
+    """The most flow back; by default `capacity_mw`. A negative value forces that much forward."""
     scheduled_mw: Varying | None = sparing(None)
     """Its flow in a power flow. Wherever generators have costs, the flow is chosen."""
     forced_outage_rate: Share = sparing(0.0)
@@ -106,7 +106,7 @@ class Store(InputModel):
     initial_mwh: NonNegative | None = None
     """What it holds before the first period."""
     final_mwh: NonNegative | None = None
-    """The least that it holds after the last."""
+    """The least that it holds after the last period."""
     forced_outage_rate: Share = sparing(0.0)
     """The probability that it is out, from 0 to 1."""
     mean_repair_hours: Positive | None = sparing(None)

@@ -58,7 +58,7 @@ class InitialState(InputModel):
     on: Flag
     """Whether it is running."""
     hours: NonNegative | None = None
-    """How long it has been on, or off. Without it, for ever."""
+    """How long it has been on, or off. Without it, it has always been so."""
     output_mw: Number | None = None
     """Its output in the period before the first."""
 
@@ -93,13 +93,13 @@ class SystemGenerator(InputModel):
     emission_rate: Number = sparing(0.0)
     """Tonnes per MWh."""
     efficiency: Share | None = sparing(None)
-    """From 0 to 1. The pool's hybrid design scales capacity payments by it."""
+    """Its efficiency, from 0 to 1. The pool's hybrid design scales capacity payments by it."""
     capacity_price_per_mw_month: Number = sparing(0.0)
     """The price of its capacity, in the market designs that pay for it."""
     bidding: SpotBidding | None = sparing(None)
     """Its spot bids under the contract. Without it, it bids its marginal cost."""
     offered_share: Share | None = sparing(None)
-    """The share of its capacity offered for contracts: 0.75, or 0 if it is `renewable`."""
+    """The share of its capacity offered for contracts. By default 0.75, or 0 if `renewable`."""
     scheduled_mw: Varying | None = sparing(None)
     """Its output in a dispatch or a power flow, if it has no cost."""
     swing: Flag = sparing(False)
@@ -117,13 +117,13 @@ class SystemGenerator(InputModel):
     must_run: Flag = sparing(False)
     """Whether it stays on throughout. Only if `committable`."""
     min_up_hours: NonNegative = sparing(0.0)
-    """The least time on. Only if `committable`."""
+    """The least time that it stays on after a start. Only if `committable`."""
     min_down_hours: NonNegative = sparing(0.0)
-    """The least time off. Only if `committable`."""
+    """The least time that it stays off after a stop. Only if `committable`."""
     start_costs: Annotated[list[StartCost], Field(min_length=1, max_length=100)] | None = sparing(
         None
     )
-    """What a start costs, by rising time off. Only if `committable`."""
+    """What a start costs after each time off, shortest first. Only if `committable`."""
     start_cost: NonNegative | None = sparing(None)
     """What any start costs, in place of `start_costs`. Only if `committable`."""
     start_up_mw: NonNegative | None = sparing(None)

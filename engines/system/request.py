@@ -70,7 +70,7 @@ class SystemInput(TimelineInput):
     system: System
     """The power system."""
     load_scale: NonNegativeVarying = 1.0
-    """Multiplies every load, negative ones too. A series is as long as the system's."""
+    """Multiplies every load, negative ones too. A series needs all the system's periods."""
     ignore_network: Flag = sparing(False)
     """Puts everything at one bus."""
     span: _Span | None = sparing(None)

@@ -44,9 +44,9 @@ class System(InputModel):
     lines: Annotated[list[SystemLine], *_A_LIST] = Field(default=[])
     """Lines and transformers."""
     generators: Annotated[list[SystemGenerator], *_A_LIST] = Field(default=[])
-    """What produces."""
+    """The generators."""
     loads: Annotated[list[SystemLoad], *_A_LIST] = Field(default=[])
-    """What must be served, or else shed."""
+    """The loads, which are shed if they cannot be served."""
     links: Annotated[list[Link], *_A_LIST] = sparing([])
     """HVDC links and transfer limits."""
     storage: Annotated[list[Store], *_A_LIST] = sparing([])

@@ -39,13 +39,13 @@ class CurveBounds(InputModel):
     """The curves that may be chosen. Each is [low, high]; equal ends fix the figure."""
 
     demand_intercept: Annotated[list[Number], *_A_RANGE]
-    """In money/MWh."""
+    """The range of the demand curve's price at zero quantity, in money/MWh."""
     demand_slope: Annotated[list[Positive], *_A_RANGE]
-    """In money/MWh per MW."""
+    """The range of the demand curve's slope, in money/MWh per MW."""
     supply_intercept: Annotated[list[Number], *_A_RANGE]
-    """In money/MWh."""
+    """The range of the supply curve's price at zero quantity, in money/MWh."""
     supply_slope: Annotated[list[Positive], *_A_RANGE]
-    """In money/MWh per MW."""
+    """The range of the supply curve's slope, in money/MWh per MW."""
 
     def snap(self, name: str, value: float) -> float:
         """Remove the rounding that leaves a figure just off its bound, on either side."""
@@ -74,7 +74,7 @@ class BilateralMarket(SearchInput):
     carbon_price: Number = 0
     """Money per tonne emitted."""
     bounds: CurveBounds
-    """Required, because the optimum usually lies on one."""
+    """The range of each curve's intercept and slope. These usually decide the answer."""
     capacity_rule: Literal["clamp", "interior"] = "clamp"
     """`clamp` stops a firm at its limit; `interior` rules out curves that push it past one."""
 
@@ -117,14 +117,14 @@ class BilateralResult(EngineResult):
     price: float
     quantity_mw: float
     total_profit: float
-    """Of firms and retailers together."""
+    """The profit of firms and retailers together."""
     demand: SolvedCurve
     supply: SolvedCurve
     firms: list[FirmResult]
     retailers: list[RetailerResult]
     active_bounds: list[ActiveBound]
     best_profit_by_generation: list[float | None]
-    """Over all restarts, before the polish; null until a candidate fits the bounds."""
+    """The best that any restart had found by each generation; null until one fits the bounds."""
     restarts: list[RestartResult]
     restart_spread: float | None
     """The best restart's profit less the worst's, as a share of the larger in size."""

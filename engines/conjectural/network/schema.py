@@ -26,7 +26,7 @@ _LARGEST_FACTOR = 1e4
 
 
 class NetworkPlant(InputModel):
-    """A plant, which is a player of its own in every market that it can reach."""
+    """A plant, which decides for itself what to sell in every market that it can reach."""
 
     name: Name
     """Unique among the plants."""
@@ -101,7 +101,7 @@ class TariffRules(InputModel):
     tariff_rule: Literal["sum_of_absolute", "absolute_of_sum"] = "sum_of_absolute"
     """A MW sold away from bus j pays Σ|tariff × ptdf_j|, or |Σ tariff × ptdf_j|."""
     reference_bus: Name | None = None
-    """The bus against which factors, and so tariffs, are taken. By default the first market's."""
+    """The bus to which flows are traced, which sets the tariffs. By default the first market's."""
 
 
 class NetworkInput(TariffRules):
@@ -110,7 +110,7 @@ class NetworkInput(TariffRules):
     plants: Annotated[list[NetworkPlant], Field(min_length=1, max_length=200), UniqueNames]
     """The sellers."""
     lines: Annotated[list[MarketLine], Field(max_length=500), UniqueNames] = Field(default=[])
-    """All with reactances, or all with `ptdf`. Without lines there is one bus."""
+    """The lines, either all with reactances or all with `ptdf`. Without any there is one bus."""
     base_mva: Annotated[float, Field(strict=True, ge=1e-3, le=1e6)] = 100.0
     """The base of the reactances. Only phase shifters depend on it."""
 
@@ -181,7 +181,7 @@ class NetworkPlantResult(ResultModel):
     company: str
     output_mw: float
     sales_mw: dict[str, float]
-    """By the bus of each market."""
+    """What it sells in each market, by the market's bus."""
     tariff: float
     """What each MW sold away from its bus pays, in money/MWh."""
     tariff_paid: float
@@ -200,4 +200,4 @@ class NetworkLineResult(ResultModel):
     name: str
     flow_mw: float
     limit_mw: float | None
-    """Of all its circuits; null where the input sets none."""
+    """The limit of all its circuits together; null where the input sets none."""

@@ -25,16 +25,16 @@ class RetailMarket(InputModel):
     bus: Name
     """A bus has at most one market."""
     retailers: Annotated[list[Retailer], Field(min_length=1, max_length=100), UniqueNames]
-    """None may have `max_mw` or a cv of −1."""
+    """The buyers. None may have `max_mw` or a cv of −1."""
 
 
 class RetailMarkets(SearchInput, TariffRules):
     """What the plants face, whether they are listed or come from a system."""
 
     markets: Annotated[list[RetailMarket], Field(min_length=1, max_length=30)]
-    """Each gets a demand and a supply curve of its own."""
+    """Where power is sold. Each market gets a demand and a supply curve of its own."""
     bounds: CurveBounds
-    """For the curves of every market. Required, because the optimum usually lies on one."""
+    """The range of the intercepts and slopes in every market. These usually decide the answer."""
     capacity_rule: Literal["clamp", "interior"] = "clamp"
     """`clamp` stops a plant at its limit; `interior` rules out curves that push it past one."""
 
@@ -81,17 +81,17 @@ class NetworkBilateralResult(EngineResult):
 
     engine: Literal["network_bilateral"] = "network_bilateral"
     total_profit: float
-    """Of plants and retailers together, after tariffs."""
+    """The profit of plants and retailers together, after tariffs."""
     tariff_revenue: float
     reference_bus: str | None
-    """The bus against which factors are taken; null if given factors show none."""
+    """The bus to which distribution factors refer; null if the factors given imply none."""
     markets: list[RetailMarketResult]
     plants: list[NetworkPlantResult]
     companies: list[NetworkCompanyResult]
     lines: list[NetworkLineResult]
     active_bounds: list[NetworkBound]
     best_profit_by_generation: list[float | None]
-    """Over all restarts, before the polish; null until a candidate fits the bounds."""
+    """The best that any restart had found by each generation; null until one fits the bounds."""
     restarts: list[RestartResult]
     restart_spread: float | None
     """How far apart the best and the worst restart are, as a share of the larger profit."""

@@ -65,7 +65,7 @@ class NetworkOligopolyResult(EngineResult):
     congestion_rent: float
     """Σ shadow_price × flow. Nobody is charged it, so it is part of the plants' profit."""
     reference_bus: str | None
-    """The bus against which factors are taken; null if given factors show none."""
+    """The bus to which distribution factors refer; null if the factors given imply none."""
     markets: list[DemandMarketResult]
     plants: list[NetworkPlantResult]
     companies: list[NetworkCompanyResult]

@@ -13,7 +13,7 @@ class ObservedTrade(InputModel):
     """One point of the demand curve, taken to be an equilibrium."""
 
     price: Number
-    """In money/MWh."""
+    """The observed price, in money/MWh."""
     quantity_mw: Positive
     """What the firms supplied together at that price."""
 
@@ -61,7 +61,7 @@ class OligopolyResult(EngineResult):
     quantity_mw: float
     total_profit: float
     demand: SolvedCurve
-    """As given, or as fitted."""
+    """The demand curve, as given or as fitted."""
     firms: list[FirmResult]
     hhi: float | None
     """The sum of squared percentage shares of output; null without trade."""

@@ -10,7 +10,7 @@ class RightResult(ResultModel):
 
     name: str
     clearing_price: float
-    """Per MW, for the whole term."""
+    """The auction's price for this right, per MW and for the whole term."""
     target_payout: float | None
     """What its MW after the auction are owed. Null without `spot_prices`, as is `payout`."""
     payout: float | None
@@ -54,7 +54,7 @@ class FtrAuctionResult(EngineResult):
     welfare: float
     """Bids awarded less offers sold, at their own prices."""
     auction_revenue: float
-    """Payments less revenues."""
+    """What buyers pay, less what sellers of held rights receive."""
     bids: list[RightBidResult]
     held: list[HeldRightResult]
     buses: list[RightsBus]
@@ -62,7 +62,7 @@ class FtrAuctionResult(EngineResult):
     skipped_outages: list[str]
     """Under `n-1`, the lines whose loss would split the network."""
     target_payout: float | None
-    """Of all the rights. Null without `spot_prices`."""
+    """What all the rights are owed. Null without `spot_prices`."""
     payout_ratio: float | None
     """The share of the positive targets that is paid. Null without `congestion_rent`."""
     revenue_surplus: float | None

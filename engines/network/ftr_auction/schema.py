@@ -31,7 +31,7 @@ _A_LIST = Field(max_length=100_000), UniqueNames
 
 
 class Right(InputModel):
-    """A claim to the sink's price less the source's, on so many MW."""
+    """A right to be paid the sink's spot price less the source's, on each of its MW."""
 
     name: Name
     """Unique within its list."""
@@ -42,7 +42,7 @@ class Right(InputModel):
     mw: NonNegative
     """Its size."""
     kind: Literal["obligation", "option"] = "obligation"
-    """An option is never charged when the sink is the cheaper."""
+    """An obligation is charged when the sink's price is under the source's. An option is not."""
 
 
 class RightBid(Right):
@@ -65,7 +65,7 @@ class SpotPrice(InputModel):
     bus: Name
     """A source or a sink."""
     price: Varying
-    """Per MWh."""
+    """The spot price per MWh: a number, or one value per period."""
 
 
 class FtrTerms(TimelineInput):
@@ -82,9 +82,9 @@ class FtrTerms(TimelineInput):
     held: Annotated[list[HeldRight], *_A_LIST] = Field(default=[])
     """The rights that are held already."""
     spot_prices: Annotated[list[SpotPrice], Field(max_length=100_000)] | None = None
-    """With these, the rights are settled."""
+    """The spot price at each source and sink. With these, the result gives the rights' payouts."""
     congestion_rent: Number | None = None
-    """What there is to pay the rights with. Without it, they are paid in full."""
+    """The money available to pay the rights. Without it, they are paid in full."""
 
 
 class FtrAuctionInput(FtrTerms):

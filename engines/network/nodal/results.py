@@ -12,12 +12,12 @@ class NodalBusResult(ResultModel):
 
     name: str
     mean_price: float | None
-    """Over the periods that have a price, as are the lowest and the highest."""
+    """The mean over the periods that have a price, as are the lowest and the highest."""
     lowest_price: float | None
     highest_price: float | None
     unserved_mwh: float
     price: list[float | None] | None = left_out_of_summary()
-    """Null in a period in which nothing sets one."""
+    """The cost of one more MWh here, in each period. Null in a period in which nothing sets it."""
     energy_price: list[float | None] | None = left_out_of_summary()
     """The mean price of the bus's island, weighted by demand."""
     congestion_price: list[float | None] | None = left_out_of_summary()
@@ -42,7 +42,7 @@ class NodalLineResult(ResultModel):
     """Flow is positive away from this bus. Null, as is `to_bus`, in a result of version 1."""
     to_bus: str | None = None
     limit_mw: float | None = None
-    """Of all its circuits; null where the input sets none."""
+    """The limit of all its circuits together; null where the input sets none."""
 
 
 class NodalLinkResult(ResultModel):
@@ -65,9 +65,9 @@ class NodalGeneratorResult(ResultModel):
     name: str
     energy_mwh: float
     cost: float | None
-    """Fixed cost included. Null in a power flow."""
+    """The cost of its output, fixed cost included. Null in a power flow."""
     revenue: float | None
-    """Null if it ran in a period without a price."""
+    """What it earns at its bus's price. Null if it ran in a period without a price."""
     profit: float | None
     dispatch_mw: list[float] | None = left_out_of_summary()
 
@@ -82,9 +82,9 @@ class NodalSecurityConstraint(ResultModel):
     outage: str
     """The line that loses a circuit."""
     flow_mw: float
-    """On `line`, after the loss."""
+    """The flow on `line`, after the loss."""
     shadow_price: float
-    """It has the sign of the flow."""
+    """What one more MW of this limit would save in an hour. It has the sign of the flow."""
 
 
 class NodalResult(EngineResult):
@@ -92,9 +92,9 @@ class NodalResult(EngineResult):
 
     engine: Literal["nodal"] = "nodal"
     total_cost: float | None
-    """Of generation only, fixed costs included. Null in a power flow, as is all money."""
+    """The cost of generation, fixed costs included. Null in a power flow, as is all money."""
     served_mwh: float
-    """Of the loads that are positive."""
+    """The energy that loads get. Negative loads do not count."""
     unserved_mwh: float
     load_payment: float | None
     """What loads pay at their buses' prices, less what negative loads are paid."""

@@ -58,7 +58,7 @@ class Payments(ResultModel):
     pay_as_bid: float
     """Each generator is paid its offered cost."""
     single_buyer: float
-    """That, and a payment for capacity."""
+    """Each generator is paid its offered cost, and for its capacity."""
     pool: float
     """Energy and reserve at their prices, and make-whole payments."""
 

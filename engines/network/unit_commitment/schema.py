@@ -13,12 +13,12 @@ _Hours = Annotated[float, *between(0, 1e6)]
 
 
 class Horizon(InputModel):
-    """How a long study is cut into windows, which are solved one after another."""
+    """How a long run is cut into windows, which are solved one after another."""
 
     step_hours: Annotated[Positive, Field(le=1e6)]
-    """How much of each window is kept."""
+    """The hours of each window whose schedule is kept. The next window starts after them."""
     look_ahead_hours: _Hours = 0.0
-    """How much further each window sees."""
+    """The further hours that each window is solved for, and that the next one solves again."""
 
 
 class UnitCommitmentInput(NodalInput):
@@ -27,13 +27,13 @@ class UnitCommitmentInput(NodalInput):
     gap: Share = 0.005
     """The search stops once no schedule can be cheaper by more than this share."""
     max_nodes: Annotated[int, *whole(0, 10**8)] = 2000
-    """The most branch-and-bound nodes for one window."""
+    """The search of one window also stops after this many steps (branch-and-bound nodes)."""
     pricing: Literal["fixed", "relaxed"] = "fixed"
-    """`fixed` prices the chosen commitment. `relaxed` lets it be fractional."""
+    """`fixed` finds prices with units on or off as scheduled. `relaxed` lets them be partly on."""
     reserve_shortfall_price: NonNegative | None = None
     """What an hour of one MW of missing reserve costs. Without it, half of `voll`."""
     horizon: Horizon | None = None
-    """Without it, the whole study is one window."""
+    """Cuts a long run into windows that are solved in turn. Without it, there is one window."""
     hours_per_month: Positive = 720.0
     """Turns the monthly capacity price into an hourly one, for the single buyer's bill."""
 

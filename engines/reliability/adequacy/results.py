@@ -1,4 +1,4 @@
-"""The result of an adequacy study."""
+"""The result of an adequacy run."""
 
 from typing import Any, Literal
 
@@ -12,7 +12,7 @@ INDICES = {"lole_hours": "h", "lole_days": "days", "eens_mwh": "MWh"}
 
 
 def _through_time() -> Any:
-    """The default of a figure that only a chronological study has. Others leave it out."""
+    """The default of a figure that only a chronological run has. Others leave it out."""
     return Field(default=None, exclude_if=lambda figure: figure is None)
 
 
@@ -44,7 +44,7 @@ class UnservedSpread(ResultModel):
     worst_5_percent: Estimate
     """The mean of the worst 5% of scenarios."""
     levels_mwh: list[float]
-    """Some totals above 0, rising, to draw the spread by."""
+    """Some amounts of unserved energy above 0, in rising order."""
     share_reaching: list[float]
     """The share of scenarios that reach each of `levels_mwh`."""
 
@@ -54,9 +54,9 @@ class CapacityCredit(ResultModel):
 
     name: str
     peak_mw: float
-    """The most that it can give. No credit is more."""
+    """The most that it can give. Neither credit exceeds this."""
     elcc_mw: Estimate | None
-    """Effective load-carrying capability: the constant load that it lets its bus add."""
+    """Effective load-carrying capability: the constant load that it can add at equal risk."""
     efc_mw: Estimate | None
     """Equivalent firm capacity: the unfailing capacity that could take its place."""
     eens_without_mwh: Estimate
@@ -64,7 +64,7 @@ class CapacityCredit(ResultModel):
 
 
 class AdequacySample(ResultModel):
-    """What a sampled study drew."""
+    """What a sampled run drew."""
 
     seed: int
     scenarios: int
@@ -83,7 +83,7 @@ class AdequacyResult(EngineResult):
 
     engine: Literal["adequacy"] = "adequacy"
     method: Literal["exact", "rounded", "sampled", "chronological"]
-    """From the exact outage table or a rounded one, by sampling the network, or through time."""
+    """How the figures were found: from the outage table, by sampling, or through time."""
     lole_hours: Estimate
     """The expected hours in which load is lost."""
     lole_days: Estimate
@@ -93,7 +93,7 @@ class AdequacyResult(EngineResult):
     horizon_hours: float | None = _through_time()
     """How long one scenario is. Every index is a total over this time."""
     loss_events: Estimate | None = _through_time()
-    """The expected number of unbroken runs of periods with loss."""
+    """The expected number of unbroken stretches of periods with loss."""
     mean_event_hours: Estimate | None = None
     """`lole_hours` over `loss_events`. Null without any event, or unless `chronological`."""
     loss_days: Estimate | None = _through_time()
@@ -102,21 +102,21 @@ class AdequacyResult(EngineResult):
     unserved_mwh: UnservedSpread | None = _through_time()
     capacity_credit: list[CapacityCredit] | None = _through_time()
     bounds: AdequacyBounds | None = None
-    """Only when the method is `rounded`."""
+    """Certain limits on each index. Only when the method is `rounded`."""
     loss_probability: list[float]
     """The probability that load is lost in each period."""
     loss_probability_standard_error: list[float] | None = None
-    """In each period. Only when the method is `sampled`."""
+    """The standard error of each period's probability. Null unless it is sampled."""
     expected_unserved_mw: list[float] | None = None
-    """In each period. Only without a network."""
+    """The expected shortfall in each period. Null on a network, unless `chronological`."""
     buses: list[AdequacyBus] = Field(default=[])
-    """In the order in which the network names them. Empty without one."""
+    """Each bus, in the order in which the network names them. Empty without a network."""
     sample: AdequacySample | None = None
-    """Only when the method is `sampled`."""
+    """What was drawn. Only when the method is `sampled` or `chronological`."""
     outage_table: list[OutageRow] | None
-    """Of the fleet, whatever the network, from the most capacity. Null if `chronological`.
+    """The fleet's states, from the most capacity to the least. Null if `chronological`.
 
-    A generator whose capacity varies is left out if it never fails, and is else at its greatest.
+    A generator whose capacity varies is left out if it never fails, or else is at its greatest.
     """
     rounding_step_mw: float
     """The grid that the outage table was rounded to; 0 when it is exact."""

@@ -1,4 +1,4 @@
-"""The input of an adequacy study."""
+"""The input of an adequacy run."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -43,11 +43,11 @@ class AdequacyUnits(UnitGroup):
     """Identical units at one bus."""
 
     capacity_mw: NonNegativeVarying  # type: ignore[assignment]
-    """The capacity of one unit. It may be a series if the study is `chronological`."""
+    """The capacity of one unit. It may be a series if the run is `chronological`."""
     bus: Name | None = None
     """Where they stand. Required when there are lines or links."""
     mean_repair_hours: Positive | None = sparing(None)
-    """How long an outage lasts on average. Only a `chronological` study reads it."""
+    """How long an outage lasts on average. Only a `chronological` run reads it."""
 
     @property
     def peak_mw(self) -> float:
@@ -58,7 +58,7 @@ class AdequacyLine(Line):
     """One or more identical circuits between two buses."""
 
     mean_repair_hours: Positive | None = sparing(None)
-    """How long a circuit's outage lasts on average. Only a `chronological` study reads it."""
+    """How long a circuit's outage lasts on average. Only a `chronological` run reads it."""
 
     @model_validator(mode="before")
     @classmethod
@@ -69,7 +69,7 @@ class AdequacyLine(Line):
 
 
 class AdequacyLoad(InputModel):
-    """A load of a `chronological` study."""
+    """A load of a `chronological` run."""
 
     name: Name
     """Unique among the loads."""
@@ -83,15 +83,15 @@ class AdequacySettings(TimelineInput, SeededInput):
     """What an input holds beside its fleet, its demand and its network."""
 
     scenarios: Annotated[int, *whole(1, 10_000_000)] = 10_000
-    """How many states of the units and circuits to draw. Each faces every period."""
+    """How many random scenarios of outages to draw, on a network or with `chronological`."""
     chronological: Flag = sparing(False)
-    """Whether each scenario is a pass through time, in which outages last and stores fill."""
+    """Whether to simulate the periods in order, so that outages last and stores empty and fill."""
     capacity_credit: Annotated[list[Name], Field(max_length=50)] = sparing([])
-    """The groups of units, and the stores, whose worth as firm capacity is to be found."""
+    """The names of the groups of units, and the stores, whose worth as firm capacity is wanted."""
     target_relative_error: Annotated[float, Field(strict=True, ge=1e-9, le=1)] | None = sparing(
         None
     )
-    """Stop once the errors of `lole_hours` and `eens_mwh` are at most this share of them."""
+    """Stop once the standard errors of `lole_hours` and `eens_mwh` are at most this share."""
 
 
 class AdequacyInput(AdequacySettings):
@@ -100,9 +100,9 @@ class AdequacyInput(AdequacySettings):
     units: Annotated[list[AdequacyUnits], Field(min_length=1, max_length=5_000), UniqueNames]
     """The generating units, which fail independently."""
     demand_mw: Annotated[Series, Field(max_length=600_000)] = sparing([])
-    """The whole system's demand in each period. A net demand under 0 loses no load.
+    """The whole system's demand in each period. A negative demand counts as 0.
 
-    It is required, unless a `chronological` study gives `loads`.
+    It is required, unless a `chronological` run gives `loads`.
     """
     lines: Annotated[list[AdequacyLine], Field(max_length=5_000), UniqueNames] = Field(default=[])
     """The network. With no lines the answer is exact; with lines it is sampled."""
@@ -111,11 +111,11 @@ class AdequacyInput(AdequacySettings):
     base_mva: Annotated[float, Field(strict=True, ge=0.001, le=1e5)] = 100.0
     """The base of the per-unit reactances. It matters only with phase shifters."""
     loads: Annotated[list[AdequacyLoad], Field(max_length=10_000), UniqueNames] = sparing([])
-    """In a `chronological` study, in place of `demand_mw` and `load_shares`."""
+    """Each load's own demand, in place of `demand_mw` and `load_shares`. Needs `chronological`."""
     storage: Annotated[list[Store], Field(max_length=1_000), UniqueNames] = sparing([])
-    """In a `chronological` study. A store starts full, unless it gives `initial_mwh`."""
+    """Stores, which start full unless they give `initial_mwh`. Needs `chronological`."""
     links: Annotated[list[Link], Field(max_length=5_000), UniqueNames] = sparing([])
-    """In a `chronological` study, what each pair of buses can send each other."""
+    """What each pair of buses can send each other. Needs `chronological`."""
 
     @property
     def is_random(self) -> bool:

@@ -1,4 +1,4 @@
-"""The result of a contract study. Money and energy are totals over all the patterns' hours.
+"""The result of a contract run. Money and energy are totals over all the patterns' hours.
 
 A field that defaults to null is null in a result stored by version 1.
 """
@@ -21,7 +21,7 @@ class HourlyRisk(ResultModel):
 
 
 class ConsumerOutcome(HourlyRisk):
-    """How a consumer fares in one world."""
+    """How a consumer fares in one world: with the contract, or without it."""
 
     total_cost: Estimate
     """Bills + interruption cost − compensation + premium."""
@@ -35,7 +35,7 @@ class ConsumerOutcome(HourlyRisk):
 
 
 class GeneratorOutcome(HourlyRisk):
-    """How a generator fares in one world."""
+    """How a generator fares in one world: with the contract, or without it."""
 
     revenue: Estimate
     """Energy and reserve payments − outage charges + premium."""
@@ -57,9 +57,9 @@ class WorldTotals(SystemOutcome, HourlyRisk):
     """One world's totals. The hourly risk is the operator's."""
 
     total_cost: Estimate
-    """Of all consumers."""
+    """The total cost of all consumers."""
     generator_revenue: Estimate
-    """Of all generators."""
+    """The revenue of all generators."""
 
 
 class ConsumerPremium(ResultModel):
@@ -67,9 +67,9 @@ class ConsumerPremium(ResultModel):
 
     name: str
     premium_per_mw: Estimate
-    """For a MW that is contracted in every pattern."""
+    """The premium for a MW that is contracted in every pattern."""
     premium_total: Estimate
-    """Each pattern's rate times its contracted load."""
+    """Each pattern's premium per MW times its contracted load, summed."""
     cost_change: Estimate
     """Total cost with the contract less that without, on the same scenarios."""
     with_contract: ConsumerOutcome
@@ -91,11 +91,11 @@ class PremiumOffer(ResultModel):
     make_whole: float | None = None
     """What is added where part of a first block costs the seller more than it is paid."""
     gain_standard_error: float | None = None
-    """What the pilot sample leaves in `gain_per_mw`."""
+    """The standard error of `gain_per_mw`, which comes from a pilot sample of spot prices."""
     won_standard_error_mw: float | None = None
-    """What it leaves in `won_mw`."""
+    """The standard error that the pilot sample leaves in `won_mw`."""
     premium_standard_error: float | None = None
-    """What it leaves in `premium`."""
+    """The standard error that the pilot sample leaves in `premium`."""
 
 
 class GeneratorContract(ResultModel):
@@ -131,7 +131,7 @@ class PatternOutcome(ResultModel):
     contracted_mw: float
     supply_premium: float
     supply_premium_estimate: Estimate | None = None
-    """The same, with the error that the pilot sample leaves in it."""
+    """`supply_premium`, with the error that the pilot sample leaves in it."""
     recovered: Estimate
     """What the operator recovers from consumers' premiums. It may be negative."""
     shared_premium_per_mw: Estimate | None = None
@@ -143,7 +143,7 @@ class PatternOutcome(ResultModel):
 
 
 class AvailabilityOutcome(ResultModel):
-    """The study with more reliable circuits, on the same draws and with the premiums held."""
+    """The figures with more reliable circuits, on the same draws and with the same premiums."""
 
     gain: float
     """The share by which each circuit's unavailability is cut."""
@@ -152,7 +152,7 @@ class AvailabilityOutcome(ResultModel):
 
 
 class ConvergencePoint(ResultModel):
-    """The study on so many of its scenarios in each pattern."""
+    """The figures from only this many of the scenarios in each pattern."""
 
     scenarios: int
     premium_total: Estimate
@@ -160,7 +160,7 @@ class ConvergencePoint(ResultModel):
 
 
 class DispatchResiduals(ResultModel):
-    """The worst misses in any dispatch of the study, as shares of its largest load or flow."""
+    """The worst misses in any dispatch of the run, as shares of its largest load or flow."""
 
     bus_balance: float
     limits: float
@@ -173,16 +173,16 @@ class ContractPremiumResult(EngineResult):
     engine: Literal["contract_premium"] = "contract_premium"
     seed: int
     scenarios: int
-    """How many were drawn in each pattern."""
+    """How many scenarios were drawn in each pattern."""
     premium_total: Estimate
     """What all consumers pay in premiums."""
     supply_premium_total: float
     """What all generators are paid in premiums."""
     supply_premium_estimate: Estimate | None = None
-    """The same, with the error that the pilot sample leaves in it."""
+    """`supply_premium_total`, with the error that the pilot sample leaves in it."""
     pilot_error: float | None = None
-    """That standard error. The estimates include the pilot's error, except in a result stored by
-    version 1, where this is a bound on what they leave out."""
+    """The standard error of `supply_premium_estimate`. The estimates include the pilot's error,
+    except in a result stored by version 1, where this is a bound on what they leave out."""
     cost_change: Estimate | None = None
     """The consumers' total cost with the contract less that without, on the same scenarios."""
     with_contract: WorldTotals

@@ -1,4 +1,4 @@
-"""The input of a contract study."""
+"""The input of a `contract_premium` run."""
 
 from collections.abc import Iterator
 from typing import Annotated, Literal, Self
@@ -44,7 +44,7 @@ class LoadPattern(InputModel):
     hours: Positive
     """How many hours it stands for."""
     price_forecast: Annotated[list[ForecastPriceLevel], Field(max_length=10_000)] | None = None
-    """What generators expect when they bid for the contract, in place of the pilot sample."""
+    """The spot prices that generators expect when they bid. Without it, they are sampled."""
 
     @model_validator(mode="after")
     def _forecast_fits(self) -> Self:
@@ -61,7 +61,7 @@ class CommittedUnits(UnitGroup):
     """Identical units, some of which are committed in each pattern."""
 
     committed: list[Annotated[int, *whole(0, 10_000)]] | None = None
-    """How many are committed in each pattern. Without it, all are."""
+    """How many are switched on in each pattern. Without it, all are."""
 
     @model_validator(mode="after")
     def _within_count(self) -> Self:
@@ -106,7 +106,7 @@ class ContractConsumer(InputModel):
     interruption_cost: NonNegative | None = None
     """What a MWh of contracted load shed costs it. Without it, `compensation`."""
     other_interruption_cost: NonNegative = 0.0
-    """What a MWh of other load shed costs it."""
+    """What a MWh of uncontracted load shed costs it."""
 
 
 class ContractTerms(SeededInput):
@@ -117,22 +117,24 @@ class ContractTerms(SeededInput):
     penalty: NonNegative
     """What a generator pays per MWh of its contract that it cannot supply."""
     spot_compensation: NonNegative = 0.0
-    """What is paid per MWh of other load shed. Every `compensation` must exceed it."""
+    """What is paid per MWh of uncontracted load shed. Every `compensation` must exceed it."""
     reserve_multiplier: NonNegative = 2.0
     """Output above schedule earns this multiple of the spot price, if that is positive."""
     price_cap: Positive = 10_000.0
     """The price at which the spot market sheds load. Give it if a `base_price` is above 10,000."""
     scenarios: Annotated[int, *whole(1, 10_000_000)] = 5000
-    """How many scenarios to draw in each pattern; with a target, the most."""
+    """How many scenarios to draw in each pattern. `target_relative_error` may stop it sooner."""
     pilot_scenarios: Annotated[int, *whole(1, 1_000_000)] = 10_000
-    """How many spot markets to draw in each pattern, for the generators' expectations."""
+    """How many spot markets to draw in each pattern, to find the prices that generators expect."""
     premium_rule: Literal["compensation", "cost_caused"] = "compensation"
-    """How consumers share the cost: in proportion to `compensation`, or each its own expected gain
-    from the contract, and the rest equally per contracted MW."""
+    """How consumers share the cost. `compensation` shares it in proportion to that field.
+
+    Under `cost_caused` each pays its own expected gain, and the rest is shared per contracted MW.
+    """
     target_relative_error: Annotated[float, Field(strict=True, ge=1e-9, le=1)] | None = None
     """Stop once every premium's standard error is at most this share of it."""
     availability_gains: Annotated[list[Share], Field(max_length=10)] | None = None
-    """Repeat the study with each circuit's unavailability cut by each of these shares."""
+    """For each of these shares, also show the effect of cutting every circuit's outages by it."""
 
 
 class ContractPremiumInput(ContractTerms):

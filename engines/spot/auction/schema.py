@@ -87,7 +87,7 @@ class AuctionInput(TimelineInput):
     suppliers: Annotated[_Bidders, Field(min_length=1)]
     """The sellers. A linear bid is intercept + slope × quantity."""
     buyers: _Bidders | None = None
-    """Demand that answers to the price. A linear bid is intercept − slope × quantity."""
+    """Buyers whose demand depends on the price. A linear bid is intercept − slope × quantity."""
     demand_mw: NonNegativeSeries | None = None
     """The demand of each period that buys at any price. It is served before the buyers."""
     local_generation_mw: NonNegativeVarying = 0.0
@@ -101,7 +101,7 @@ class AuctionInput(TimelineInput):
     price_floor: Number | None = None
     """The lowest price."""
     limits: Literal["enforce", "exclude", "ignore"] = "enforce"
-    """Whether bidders are kept within `min_mw` and `max_mw`, dropped outside them, or neither."""
+    """`enforce` keeps bidders within `min_mw` and `max_mw`; `exclude` drops those outside them."""
 
     @property
     def periods(self) -> int:
@@ -188,7 +188,7 @@ class AuctionSupplierResult(AuctionBidderResult):
     """What one supplier sells and earns."""
 
     revenue: float | None
-    """With `make_whole`. Null if it sells at a uniform price that does not exist."""
+    """What it earns, `make_whole` included. Null if it sells at a uniform price that is null."""
     make_whole: float
     """What it is paid beyond the clearing price, to cover its bid while it is held."""
     periods_held: int
@@ -199,7 +199,7 @@ class AuctionBuyerResult(AuctionBidderResult):
     """What one buyer takes and pays."""
 
     payment: float | None
-    """Less `make_whole`."""
+    """What it pays, after `make_whole` is taken off."""
     make_whole: float | None = None
     """What it is let off the clearing price, so as to pay no more than its bid while it is held."""
     periods_held: int | None = None
@@ -229,7 +229,7 @@ class AuctionResult(EngineResult):
     local_generation_payment: float | None
     supplier_surplus: float | None
     buyer_surplus: float | None
-    """Of the buyers alone: `demand_mw` states no value."""
+    """What the buyers gain against their bids. `demand_mw` has no bid, so it does not count."""
     exchange_surplus: float | None
     """What is paid in and not paid out. It is 0 unless buyers pay as bid."""
     suppliers: list[AuctionSupplierResult]

@@ -10,7 +10,7 @@ class ZoneResult(ResultModel):
 
     name: str
     price: list[float | None]
-    """Null where the zone trades nothing and its range has an open end."""
+    """The price in each period. Null where nothing trades and `price_range` has a null end."""
     price_range: list[list[float | None]]
     """[lowest, highest] of the prices at which these trades would stand. An open end is null."""
     sold_mw: list[float]
@@ -36,7 +36,7 @@ class BlockResult(ResultModel):
     surplus: float
     """What it gains at the prices. A parent may lose what its descendants gain."""
     gain_per_mwh: float | None
-    """What it gains, or would if accepted, at these prices. Null if one of them is."""
+    """What it gains, or would if accepted, at these prices. Null if a price is null."""
     paradoxically_rejected: bool
     """Whether it is rejected though it would gain, and nothing else rules it out."""
     rejection: Rejection | None

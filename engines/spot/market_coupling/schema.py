@@ -51,11 +51,11 @@ class BlockOrder(InputModel):
     side: Side
     """Whether it buys or sells."""
     price: Number
-    """Its limit per MWh, on the mean of the prices weighted by its volumes."""
+    """Its limit price per MWh, which applies to the mean price weighted by its volumes."""
     min_ratio: Annotated[float, Field(strict=True, ge=1e-6, le=1)] = 1.0
     """The least share of its volumes at which it can be accepted."""
     parent: Name | None = None
-    """A block without which it is not accepted, and whose ratio it cannot pass."""
+    """A block without which it is not accepted, and whose accepted share it cannot exceed."""
     group: Name | None = None
     """At most one block of a group is accepted."""
 
@@ -115,7 +115,7 @@ class MarketCouplingInput(TimelineInput):
     price_cap: Number = 4000.0
     """The highest price that an order may name."""
     max_nodes: Annotated[int, *whole(0, 10**8)] = 1000
-    """The most nodes of the search among the blocks."""
+    """The search for the best set of blocks stops after this many steps (nodes)."""
     orders: Annotated[list[Order], Field(max_length=400_000), UniqueNames] = Field(default=[])
     """The divisible orders."""
     block_orders: Annotated[list[BlockOrder], Field(max_length=10_000), UniqueNames] = Field(
@@ -129,7 +129,7 @@ class MarketCouplingInput(TimelineInput):
     flow_constraints: Annotated[list[FlowConstraint], Field(max_length=100_000), UniqueNames] = (
         Field(default=[])
     )
-    """The zones that these name also trade outside the links, within these limits."""
+    """Flow-based limits. The zones that they name also trade outside the links, within them."""
 
     def series(self) -> Iterator[tuple[Location, float | list[float] | None]]:
         for at, link in enumerate(self.links):

@@ -48,7 +48,7 @@ class PoolGenerator(InputModel):
     capacity_price_per_mw_month: Number = 0.0
     """The price of capacity, in the designs that pay for it."""
     efficiency: Share | None = None
-    """From 0 to 1. `pool_hybrid` needs it, and scales capacity payments by it."""
+    """Its efficiency, from 0 to 1. `pool_hybrid` needs it, and scales capacity payments by it."""
     forced_outage_rate: Share | None = None
     """The probability of being out. A computed `lolp` needs it."""
     cost: Number | None = None
@@ -67,7 +67,7 @@ class PoolSettings(TimelineInput):
     voll: NonNegative = 10_000.0
     """The value of lost load, per MWh."""
     reference_share: Share = 0.8
-    """The share of the day's peak at which `demand_sharing` and `pool_hybrid` draw their line."""
+    """The share of the day's peak above which `demand_sharing` and `pool_hybrid` share output."""
     hours_per_month: Positive = 720.0
     """Turns the monthly capacity price into an hourly one."""
     tie_break: Literal["pro_rata", "listed_order"] = "pro_rata"
@@ -155,7 +155,7 @@ class PoolDesignResult(ResultModel):
     average_price: float | None
     """Total revenue per MWh served."""
     change_from_pool_pct: float | None
-    """How much more than the `pool` design this one pays."""
+    """How much more than the `pool` design this one pays, in per cent."""
     smp: list[float | None]
     """The system marginal price of the whole demand; null at zero demand."""
     purchase_price: list[float | None]
@@ -174,7 +174,7 @@ class PoolCompanyResult(ResultModel):
     capacity_share: float | None
     """Its share of the capacity offered over all periods."""
     residual_supply_index: float | None
-    """Everyone else's capacity over demand, in the period where that is lowest."""
+    """Everyone else's capacity divided by demand, in the period where that is lowest."""
     pivotal_periods: int
     """In how many periods everyone else's capacity is short of demand."""
     residual_supply_index_by_period: list[float | None] | None = left_out_of_summary()

@@ -13,7 +13,7 @@ Fault = tuple[Location, str]
 _MOST_PERIODS = 600_000
 _MOST_FAILING = 200_000
 _MOST_ITEM_PERIODS = 30_000_000
-_ONLY_THROUGH_TIME = 'Only a study through time reads this: set "chronological": true'
+_ONLY_THROUGH_TIME = 'Only a run through time reads this: set "chronological": true'
 
 
 def without_chronology(given: "AdequacyInput", *lists: str) -> Iterator[Fault]:
