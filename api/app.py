@@ -37,7 +37,7 @@ from workers.service import Service
 from workers.studies import StudyRequest
 
 _DESCRIPTION = """
-Runs electricity-market studies. Post a run: a quick one comes back with its result, and a long
+Runs models of electricity markets. Post a run: a quick one comes back with its result, and a long
 one is queued. Start from an example under `/v1/engines`.
 
 Power is in MW, energy in MWh, and prices in your currency per MWh.

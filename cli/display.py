@@ -1,19 +1,23 @@
 """A result in the terminal."""
 
+from dataclasses import replace
 from datetime import datetime
 from itertools import islice
 
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table as Grid
 from rich.text import Text
 
+from engines.base.currency import in_currency
 from engines.base.engine import AnyEngine
-from engines.base.results import EngineResult
-from engines.base.tables import Cell, Table, readable
+from engines.base.results import EngineResult, Notice
+from engines.base.tables import Cell, Column, Table, readable
+from gridclear.progress import ProgressBar as ProgressBar
+from workers.comparison import Comparison
 
 _MOST_ROWS = 40
+_FIGURES_ACROSS = 4
 
 
 def terminal(*, stderr: bool = False) -> Console:
@@ -24,53 +28,55 @@ def terminal(*, stderr: bool = False) -> Console:
     return console
 
 
-class ProgressBar:
-    """A bar on a terminal; elsewhere a line at each quarter, or with `lines` off, nothing."""
-
-    def __init__(self, console: Console, title: str, *, lines: bool = True) -> None:
-        self._console, self._title, self._quarters = console, title, 0
-        self._lines = lines and not console.is_terminal
-        self._bar = Progress(
-            TextColumn("{task.description}", markup=False),
-            BarColumn(),
-            TaskProgressColumn(),
-            TimeElapsedColumn(),
-            console=console,
-            transient=True,
-            disable=not console.is_terminal,
-        )
-        self._task = self._bar.add_task(title, total=1)
-
-    def __enter__(self) -> "ProgressBar":
-        self._bar.start()
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        if self._console.is_terminal:
-            self._bar.stop()
-
-    def show(self, progress: float) -> None:
-        self._bar.update(self._task, completed=progress)
-        if self._lines and int(progress * 4) > self._quarters:
-            self._quarters = int(progress * 4)
-            self._console.print(f"{self._title}: {progress:.0%}")
-
-
-def show_result(console: Console, engine: AnyEngine, given: object, result: EngineResult) -> None:
+def show_result(
+    console: Console,
+    engine: AnyEngine,
+    given: object,
+    result: EngineResult,
+    currency: str | None = None,
+) -> None:
+    if findings := engine.findings(given, result, currency):
+        console.print(" ".join(findings), end="\n\n")
     figures = Grid(box=None, show_header=False)
     for justify in ("left", "right", "left"):
         figures.add_column(justify=justify)
-    for figure in engine.headline(result):
+    for figure in in_currency(currency, engine.headline(result)):
         error = f"± {readable(figure.standard_error)} " if figure.standard_error else ""
         figures.add_row(figure.label, _text(figure.value), error + figure.unit)
     console.print(figures)
-    for table in engine.tables(given, result):
+    for table in in_currency(currency, engine.tables(given, result)):
         if table.leading:
             console.print()
             console.print(_grid(table))
-    for warning in result.warnings:
-        console.print(Text(f"Warning ({warning.code}): {warning.message}", style="yellow"))
+    _show_warnings(console, result.warnings)
     console.print(f"Checks passed: {', '.join(check.name for check in result.checks)}", style="dim")
+
+
+def show_comparison(console: Console, comparison: Comparison) -> None:
+    """The figures that move, a few to a table, so that no number is folded."""
+    table = comparison.table()
+    headings = list(table.columns)
+    names, rows = [column.name for column in table.columns], list(table.rows())
+    for at, pointer in enumerate(comparison.varied, 1):
+        headings[at] = Column(comparison.name_of(pointer), comparison.units.get(pointer, ""))
+    figures = range(names.index("status") + 1, names.index("error_code"))
+    moving = [at for at in figures if len({row[at] for row in rows}) > 1] or list(figures)
+    for first in range(0, max(len(moving), 1), _FIGURES_ACROSS):
+        kept = [*range(figures.start - 1), *moving[first : first + _FIGURES_ACROSS]]
+        columns, cells = (
+            [headings[at] for at in kept],
+            [[row[at] for at in kept] for row in rows],
+        )
+        console.print(_grid(replace(table, title="", columns=columns, rows=cells.copy)))
+    if flat := [headings[at].label for at in figures if at not in moving]:
+        console.print(f"The same at every point: {', '.join(flat)}", style="dim")
+    firsts = {each.code: each for row in comparison.rows[::-1] for each in row.warnings}
+    _show_warnings(console, [*comparison.study.warnings, *firsts.values()])
+
+
+def _show_warnings(console: Console, warnings: list[Notice]) -> None:
+    for warning in warnings:
+        console.print(Text(f"Warning ({warning.code}): {warning.message}", style="yellow"))
 
 
 def _grid(table: Table) -> Grid:

@@ -8,7 +8,7 @@ import typer
 from cli import catalog, convert, keys, operate, run, upkeep, webhooks
 
 app = typer.Typer(
-    help="Runs electricity-market studies.",
+    help="Runs models of electricity markets.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -36,7 +36,7 @@ def _start(
 
 @app.command()
 def demo() -> None:
-    """Start a scratch service, post three studies to it and print their results."""
+    """Start a scratch service, post three runs to it and print their results."""
     from cli.demo import run_demo
 
     run_demo()

@@ -1,5 +1,9 @@
 """The commands that run the service."""
 
+import os
+import signal
+import sys
+import threading
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -19,6 +23,9 @@ def serve(
     processes: Annotated[
         int | None, typer.Option(help="How many answer requests.", show_default="1")
     ] = None,
+    until_input_ends: Annotated[
+        bool, typer.Option("--until-input-ends", help="Stop when standard input is closed.")
+    ] = False,
 ) -> None:
     """Serve the API. Without a broker, runs are computed here too."""
     import structlog
@@ -36,7 +43,16 @@ def serve(
             stop(str(error), ExitCode.FAILED)
     mode = "cluster" if workers.broker_url else "embedded"
     structlog.get_logger(__name__).info("serving", url=server.url, mode=mode)
+    if until_input_ends:
+        threading.Thread(target=_stop_when_input_ends, daemon=True).start()
     server.run()
+
+
+def _stop_when_input_ends() -> None:
+    """A parent that is killed cannot stop its child, but its end of the pipe still closes."""
+    while os.read(sys.stdin.fileno(), 1024):
+        pass
+    signal.raise_signal(signal.SIGTERM)
 
 
 def worker() -> None:

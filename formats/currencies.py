@@ -4,13 +4,13 @@ import re
 from collections.abc import Collection, Iterable
 
 from formats.numbers import CURRENCY
+from formats.unit_spellings import LOCAL_MONEY
 
-# Any code stands before a unit of power or energy, as in MYR/MWh.
-_NAMED = re.compile(rf"(?i:{CURRENCY})|(?<![A-Za-z])(?:[A-Z]{{3}}|RM|Rs)(?=\.?\s*/\s*[kKMG]W)")
-_NOT_MONEY = {"MWH", "KWH", "GWH", "BTU", "TON"}
+_NAMED = re.compile(rf"(?i:{CURRENCY})|{LOCAL_MONEY}")
 _CODES = {"€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP", "RMB": "CNY", "RM": "MYR"}
 _CODES |= {"US$": "USD", "AU$": "AUD", "A$": "AUD", "NZ$": "NZD", "C$": "CAD", "HK$": "HKD"}
 _CODES |= {"R$": "BRL", "₩": "KRW", "₹": "INR", "₽": "RUB", "₺": "TRY", "ZŁ": "PLN", "KČ": "CZK"}
+_CODES |= {"円": "JPY", "元": "CNY", "РУБ": "RUB"}
 # A sign that several currencies share agrees with each of them.
 _SHARED = {
     "$": {"USD", "AUD", "NZD", "CAD", "HKD", "SGD", "MXN", "CLP", "COP", "ARS", "TWD"},
@@ -22,8 +22,8 @@ _SPELT = {"KR": "kr", "RS": "Rs"}
 
 
 def currencies_in(texts: Iterable[str]) -> frozenset[str]:
-    found = {sign.upper() for text in texts for sign in _NAMED.findall(text[:300])}
-    return frozenset(_SPELT.get(sign, sign) for sign in found - _NOT_MONEY)
+    found = {sign.upper().rstrip(".") for text in texts for sign in _NAMED.findall(text[:300])}
+    return frozenset(_SPELT.get(sign, sign) for sign in found)
 
 
 def distinct(currencies: Collection[str]) -> list[str]:

@@ -19,7 +19,13 @@ _LOCAL_UNIT = re.compile(f"({'|'.join(_LOCAL)})([时時]|[·⋅*. -]?ч)?")
 # Each multiple of a kW, as a word that stands for one unit.
 _MULTIPLES = {"千": "mw", "万": "tenmw", "萬": "tenmw", "百万": "gw", "亿": "hundredgw"}
 _MULTIPLE = re.compile(rf"(?<![\d十百千万])({'|'.join(_MULTIPLES)})\s*kw(h?)(?![a-z])", re.I)
-_LOCAL_MONEY = re.compile(r"(?:(?<!\w)[円元]|\bRs\.?|\bруб\.?)\s*/")
+# These are currencies only before a slash: COP, PEN and TRY are words too.
+LOCAL_MONEY = (
+    r"(?:(?<!\w)[円元]|\b(?:Rs|руб)\.?|\b(?:RM|AED|ARS|BAM|BDT|BGN|CLP|COP|EGP|GEL|GHS|HKD|IDR|ILS|"
+    r"ISK|KES|KZT|LKR|MAD|MKD|MXN|MYR|NGN|NPR|OMR|PEN|PHP|PKR|QAR|RON|RSD|RUB|SAR|SGD|THB|TRY|TWD|"
+    r"UAH|UYU|VND))(?=\s*/)"
+)
+_LOCAL_MONEY = re.compile(rf"{LOCAL_MONEY}\s*/")
 _SCALE = r"thousands?|millions?|billions?|tsd|mio|тыс|млн|x? ?10{2,}|'?000s?|10\^?\d"
 _WATTS = r"[kmgt]?wh?"
 _FOREIGN = r"b?hp|ps|(?:mm|[km])?btu|[kmgtp]j|[kmg]cal|[km]?toe|therms?|mus?|kva|gva"

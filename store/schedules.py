@@ -150,6 +150,8 @@ def change(
         row = _one(connection, sa.select(schedules).with_for_update(), workspace, old[0].id)
         if any(row[column] != value for column, value in was.items()):
             return False
+        if values == was:
+            return True
         # A time that is due already is kept, unless the times themselves change.
         if not row["paused"] and any(row[name] != values[name] for name in ("cron", "timezone")):
             values["next_fire_at"] = new[0].next_fire_at

@@ -68,13 +68,16 @@ class RunForm:
 
     def gathered(self) -> Gathered:
         """Read the files with no store at hand, and so with no datasets."""
-        request = self.request()
+        self.require_no_server(request := self.request())
+        model = ENGINES[request.engine].model_for([*request.input, *self.files])
+        return Gathered(request, fill(model, request.input, self.sources()))
+
+    @staticmethod
+    def require_no_server(request: RunRequest) -> None:
         if request.datasets:
             raise InvalidInputError.at("/datasets", "Datasets are kept by a server: give --server")
         if request.webhook_url:
             raise InvalidInputError.at("/webhook_url", "Only a server calls back: give --server")
-        model = ENGINES[request.engine].model_for([*request.input, *self.files])
-        return Gathered(request, fill(model, request.input, self.sources()))
 
     def _options_of(self, name: str) -> FileOptions:
         return validate(FileOptions, self.options.get(name, {}), pointer_to("options", name))

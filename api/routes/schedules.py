@@ -118,6 +118,8 @@ def change_schedule(
 ) -> Schedule:
     """Replace the fields that are given. Its id and history stay, and a paused one stays paused."""
     address = (service.database, workspace, schedule_id)
+    # One that is not there is 404, whatever the body is.
+    schedules.get(*address)
     return Schedule.of(changing.change_schedule(*address, parse_json(body), service.settings))
 
 

@@ -49,9 +49,9 @@ def _advice(name: str) -> str:
     if place := _PLACES.get(name.upper()):
         return f"Give a place, which follows the clock changes, such as {place!r}"
     typed = name.strip().lower().replace(" ", "_")
-    for lower, zone in _zones().items():
-        if typed in (lower, lower.rpartition("/")[2]):
-            return f"Did you mean {zone!r}?"
+    by_city = {lower.rpartition("/")[2]: zone for lower, zone in _zones().items()}
+    if zone := _zones().get(typed) or by_city.get(typed):
+        return f"Did you mean {zone!r}?"
     # A name that is spelt nearly like an abbreviation or an offset is hours away from it.
     places = [zone for zone in _zones().values() if "/" in zone and not zone.startswith("Etc/")]
     near = suggest(name, places, "zones")

@@ -26,7 +26,7 @@ def operations(client, made):
             path = template.format(name="oligopoly", example=example)
         else:
             path = re.sub(r"\{\w+\}", lambda _, c=collection: made[c], template, count=1)
-            path = path.replace("{name}", "summary")
+            path = path.replace("{name}", "summary").replace("{other}", made["runs"])
         for method in methods:
             yield method.upper(), path, collection in made and "{" in template
 

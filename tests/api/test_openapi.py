@@ -1,12 +1,19 @@
 import json
 import re
+from contextlib import closing
 
 import jsonschema_rs
 import pytest
+import sqlalchemy as sa
 
 from engines.catalog import ENGINES
+from store.database import Database
+from store.schema import migrate
+from store.tables import deliveries
 from tests.support.examples import EXAMPLES, solved_example
+from tests.support.receiver import SECRET, Receiver
 from tests.support.requests import quick_pool
+from tests.support.service import serving
 
 
 @pytest.fixture(scope="module")
@@ -118,3 +125,43 @@ def test_head_is_get_without_the_body(client, path):
     head, get = client.head(path), client.get(path)
     assert (head.status_code, head.content) == (get.status_code, b"")
     assert head.headers["content-length"] == get.headers["content-length"]
+
+
+def test_the_first_body_that_the_documentation_shows_is_accepted(client, document):
+    schedule = None
+    for method, path in [
+        ("post", "/v1/runs"),
+        ("post", "/v1/studies"),
+        ("post", "/v1/schedules"),
+        ("patch", "/v1/schedules/{id}"),
+    ]:
+        content = document["paths"][path][method]["requestBody"]["content"]["application/json"]
+        body = next(iter(content["examples"].values()))["value"]
+        answer = client.request(method, path.format(id=schedule), json=body).raise_for_status()
+        schedule = answer.json()["id"]
+    client.delete(f"/v1/schedules/{schedule}").raise_for_status()
+
+
+def test_each_webhook_that_is_sent_fits_the_document(document, faults, tmp_path, monkeypatch):
+    with Receiver() as receiver, closing(Database(f"sqlite:///{tmp_path / 'store.db'}")) as store:
+        monkeypatch.setenv("GRIDCLEAR_WEBHOOK_HOSTS", receiver.host)
+        monkeypatch.setenv("GRIDCLEAR_WEBHOOK_SECRET", SECRET)
+        migrate(store)
+        with serving(store) as client:
+            run = quick_pool(webhook_url=receiver.url)
+            client.post("/v1/runs", json=run)
+            study = client.post("/v1/studies", json=run | {"vary": {"/voll": [900]}}).json()
+            client.post(f"/v1/studies/{study['id']}/cancel")
+            plan = {"name": "N", "cron": "@yearly", "timezone": "UTC"}
+            plan["run"] = run | {"datasets": {"demand_mw": "absent"}}
+            client.post(client.post("/v1/schedules", json=plan).json()["links"]["fire"])
+            receiver.wait_for(3)
+        with store.connect() as connection:
+            events = list(map(json.loads, connection.scalars(sa.select(deliveries.c.body))))
+    assert {event["type"].split(".")[0] for event in events} == document["webhooks"].keys()
+    for event in events:
+        body = document["webhooks"][event["type"].split(".")[0]]["post"]["requestBody"]
+        component = body["content"]["application/json"]["schema"]["$ref"].rpartition("/")[2]
+        assert faults(component, event) == []
+        described = document["components"]["schemas"][f"{component}Data"]["properties"]
+        assert event["data"].keys() == described.keys()

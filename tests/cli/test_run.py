@@ -76,3 +76,22 @@ def test_a_server_that_is_not_there_has_its_own_code(monkeypatch):
         unheard.bind(("127.0.0.1", 0))
         url = f"http://127.0.0.1:{unheard.getsockname()[1]}"
         assert CliRunner().invoke(app, ["run", "pool", "--server", url]).exit_code == 3
+
+
+def test_a_study_with_a_failed_point_is_saved_and_exits_1(run):
+    request = read_cases("refusal")[-1]["request"]
+    request = request | {"vary": {"/firms/A/resources/0/cost": [100, 900]}, "currency": "CNY"}
+    done = run("bilateral", "--out", "study.csv", given=request)
+    assert "1 of 2 points failed. Point 2 (infeasible)" in done.stderr
+    assert done.exit_code == 1
+    assert "CNY" in done.stdout
+    assert len(Path("study.csv").read_text().splitlines()) == 3
+
+
+@pytest.mark.parametrize("run", ["on a server"], indirect=True)
+def test_flags_make_a_study_of_files(run):
+    done = run("pool", *FILES, "--vary", "/generators/1/price=50,60", "--currency", "CHF")
+    assert (done.exit_code, done.stderr) == (0, "")
+    assert all(text in done.stdout for text in ("7,500", "9,000", "CHF", "[red]Gas: price"))
+    refused = run("pool", *FILES, "--vary", "/voll=1,-1")
+    assert (refused.exit_code, "~1" in refused.stderr) == (2, False)

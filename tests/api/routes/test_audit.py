@@ -1,3 +1,4 @@
+import json
 import threading
 
 import pytest
@@ -14,17 +15,23 @@ PLAN = {"name": "New year", "cron": "@yearly", "timezone": "UTC", "run": quick_p
 FORM = {"data": {"engine": "pool", "input": '{"demand_mw": [5], "designs": ["pool"]}'}}
 FLEET = {"generators": ("fleet.csv", b"name,capacity_mw,price\nCoal,10,30\n")}
 # Each changing operation, in an order that works: its action, and what is sent.
+STUDY_FORM = {
+    k: (None, v if k == "engine" else json.dumps(v))
+    for k, v in quick_pool(vary={"/voll": [99]}).items()
+}
 CHANGES = {
     "POST /v1/runs/from-files": ("run.created", {**FORM, "files": FLEET}),
     "POST /v1/runs": ("run.created", {"json": endless_study()}),
     "POST /v1/runs/{id}/cancel": ("run.cancelled", {}),
     "DELETE /v1/runs/{id}": ("run.removed", {}),
+    "POST /v1/studies/from-files": ("study.created", {"files": STUDY_FORM}),
     "POST /v1/studies": ("study.created", {"json": LONG_STUDY}),
     "POST /v1/studies/{id}/cancel": ("study.cancelled", {}),
     "DELETE /v1/studies/{id}": ("study.removed", {}),
     "PUT /v1/datasets/{name}": ("dataset.created", {"content": load(150, 50)}),
     "DELETE /v1/datasets/{name}": ("dataset.removed", {}),
     "POST /v1/schedules": ("schedule.created", {"json": PLAN}),
+    "PATCH /v1/schedules/{id}": ("schedule.changed", {"json": {"cron": "0 3 1 1 *"}}),
     "POST /v1/schedules/{id}/pause": ("schedule.paused", {}),
     "POST /v1/schedules/{id}/resume": ("schedule.resumed", {}),
     "POST /v1/schedules/{id}/fire": ("schedule.fired", {}),
@@ -49,7 +56,7 @@ def stored(database):
     queries = [
         *(sa.select(t.c.id, t.c.status == "cancelled") for t in (tables.runs, tables.studies)),
         *(sa.select(t.c.id) for t in (tables.dataset_versions, tables.firings)),
-        sa.select(*tables.schedules.c["id", "paused"]),
+        sa.select(*tables.schedules.c["id", "paused", "cron"]),
     ]
     with database.connect() as connection:
         return [set(connection.execute(query)) for query in queries]

@@ -1,5 +1,6 @@
 import csv
 import io
+import json
 
 import openpyxl
 import pytest
@@ -140,3 +141,23 @@ def test_a_points_warnings_reach_the_table_and_the_report(client):
     ]
     assert "unserved_demand" in client.get(study["links"]["csv"]).text
     assert "Point 2 warned: Demand exceeds capacity" in client.get(study["links"]["report"]).text
+
+
+def test_a_study_from_files_varies_what_they_hold(client):
+    fleet = b"Name,Capacity (MW),Price (EUR/MWh)\nCoal,100,30\nGas,100,50\n"
+    files = {"generators": fleet, "demand_mw": b"MW\n150\n"}
+
+    def post_study(*prices):
+        parts = {"engine": "pool", "vary": json.dumps({"/generators/Gas/price": prices})}
+        headers = WAIT | {"Idempotency-Key": f"from files {prices}"}
+        return client.post(
+            "/v1/studies/from-files", data=parts, files=files, headers=headers
+        ).json()
+
+    study = post_study(50, 60)
+    rows = client.get(study["links"]["table"]).json()["rows"]
+    assert [row["figures"]["pool_revenue"] for row in rows] == [7500, 9000]
+    assert (study["currency"], post_study(50, 60)["id"]) == ("EUR", study["id"])
+    assert post_study(50, None)["detail"].startswith('/vary["/generators/Gas/price"]/1: ')
+    listed = client.get("/v1/runs", params={"points": False}).json()["items"]
+    assert not any(run["study_id"] for run in listed)
