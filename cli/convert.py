@@ -45,7 +45,9 @@ def convert(
         if out.suffix.lower() == ".json":
             content = f"{laid_out(filled.document)}\n".encode()
         else:
-            content = write_system_workbook(filled.document["system"], filled.document)
+            content = write_system_workbook(
+                filled.document["system"], filled.document, filled.currency
+            )
         with whole_or_not_at_all(out) as file:
             file.write(content)
     except InvalidInputError as error:

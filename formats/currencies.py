@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Collection, Iterable
+from typing import Annotated
 
+from engines.base.fields import InputModel, text
 from formats.numbers import CURRENCY
 from formats.unit_spellings import LOCAL_MONEY
 
@@ -21,12 +23,26 @@ _SHARED = {
 _SPELT = {"KR": "kr", "RS": "Rs"}
 
 
+Currency = Annotated[str, *text(12)]
+
+
+class Labelled(InputModel):
+    """The currency that a file states outright."""
+
+    currency: Currency
+    """A label for money, such as EUR. It converts nothing."""
+
+
 def currencies_in(texts: Iterable[str]) -> frozenset[str]:
-    found = {sign.upper().rstrip(".") for text in texts for sign in _NAMED.findall(text[:300])}
+    found = {sign.upper().rstrip(".") for each in texts for sign in _NAMED.findall(each[:300])}
     return frozenset(_SPELT.get(sign, sign) for sign in found)
 
 
 def distinct(currencies: Collection[str]) -> list[str]:
     """Each currency once, by its code if it has one."""
-    codes = {_CODES.get(label.upper(), label.upper()) for label in currencies}
-    return sorted(_SPELT.get(code, code) for code in codes if not _SHARED.get(code, set()) & codes)
+    labels = {_CODES.get(each.upper(), each).upper(): each for each in sorted(currencies)}
+    return sorted(
+        _CODES.get(label.upper(), label)
+        for code, label in labels.items()
+        if not _SHARED.get(code, set()) & labels.keys()
+    )

@@ -12,6 +12,7 @@ from engines.base.pointers import Fault, InvalidInputError, pointer_to
 from engines.base.results import Notice
 from engines.base.timeline import TimelineInput
 from engines.network.nodal.schema import NodalInput
+from formats.currencies import distinct
 from formats.files import FileError, FileTooLargeError, Reading, Upload
 from formats.names import names_of, texts_of
 from formats.periods import in_zone, place_in_time
@@ -72,6 +73,12 @@ class Filled:
     _origins: list[_Origin] = field(default_factory=list)
     # Those that each file names, by the field that it fills.
     currencies: dict[str, frozenset[str]] = field(default_factory=dict)
+
+    @property
+    def currency(self) -> str | None:
+        """The one that all the files agree on."""
+        named = distinct([each for found in self.currencies.values() for each in found])
+        return named[0] if len(named) == 1 else None
 
     def untraced(self, document: dict[str, Any]) -> "Filled":
         """A changed input, whose faults are no longer blamed on the files."""

@@ -11,7 +11,7 @@ from engines.base.pointers import InvalidInputError
 from engines.base.results import Notice
 from engines.base.validators import failing_fast
 from engines.catalog import ENGINES
-from formats.currencies import distinct
+from formats.currencies import Currency, distinct
 from formats.reader import Filled
 from workers import limits
 from workers.settings import WorkerSettings
@@ -55,7 +55,7 @@ class RunRequest(InputModel):
     description: Annotated[str, *text(10_000, shortest=0)] | None = None
     labels: Labels = Field(default_factory=dict)
     """Your own keys and values, to find the run by."""
-    currency: Annotated[str, *text(12)] | None = None
+    currency: Currency | None = None
     """A label for money, such as EUR. It converts nothing. Without it, files' headers give it."""
     datasets: dict[Annotated[str, *text(500)], DatasetReference] = Field(
         default_factory=dict, max_length=200
@@ -76,9 +76,7 @@ class Gathered:
 
     @property
     def currency(self) -> str | None:
-        """The request's, or else the one that all of its files agree on."""
-        named = distinct([each for found in self.filled.currencies.values() for each in found])
-        return self.request.currency or (named[0] if len(named) == 1 else None)
+        return self.request.currency or self.filled.currency
 
     @property
     def warnings(self) -> list[Notice]:

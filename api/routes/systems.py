@@ -6,7 +6,7 @@ from fastapi import APIRouter, Response
 
 from api.downloads import XLSX, attachment, documented_file
 from engines.base.fields import suggest
-from engines.system.example import EXAMPLE_SYSTEMS, example_system
+from engines.system.example import EXAMPLE_CURRENCY, EXAMPLE_SYSTEMS, example_system
 from formats.system_workbook import write_system_workbook
 from store.errors import NotFoundError
 
@@ -24,4 +24,4 @@ def get_example_system(name: str) -> Response:
 @cache
 def _workbook(name: str) -> bytes:
     timeline = example_system(name)
-    return write_system_workbook(timeline.pop("system"), timeline)
+    return write_system_workbook(timeline.pop("system"), timeline, EXAMPLE_CURRENCY)

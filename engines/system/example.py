@@ -5,6 +5,7 @@ from importlib.resources import files
 from typing import Any
 
 _FOLDER = files(__package__) / "examples"
+EXAMPLE_CURRENCY = "EUR"
 EXAMPLE_SYSTEMS = sorted(path.name.removesuffix(".json") for path in _FOLDER.iterdir())
 
 

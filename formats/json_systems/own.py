@@ -6,6 +6,7 @@ from engines.base.fields import Location
 from engines.base.results import Notice, first_few
 from engines.base.timeline import TimelineInput
 from engines.system.schema import System
+from formats.currencies import Labelled
 from formats.files import FileError, Reading
 from formats.json_systems.document import Document
 
@@ -27,12 +28,16 @@ def read_own(document: Document) -> Reading:
     timeline = {key: given[key] for key in _TIMELINE if given.get(key) is not None}
     document.validated(TimelineInput, timeline, at)
     rest = [key for key in given if key not in ("system", *_TIMELINE)]
-    rest += [key for key in request if at and key != "input"]
+    rest += [key for key in request if at and key not in ("input", "currency")]
+    currency = request.get("currency") if at else None
     return Reading(
         _shaped(document, given["system"], (*at, "system")),
         _passed_over(rest),
         timeline,
         lambda location: document.place((*at, "system", *location)),
+        frozenset(
+            [document.validated(Labelled, {"currency": currency}, ()).currency] if currency else ()
+        ),
     )
 
 

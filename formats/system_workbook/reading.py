@@ -93,6 +93,7 @@ class _Reader:
         self._once(layout.SETTINGS)
         reading = read_settings(sheet, self._options)
         self.timeline |= reading.timeline
+        self._note_currencies(reading.currencies)
         for field, value in reading.value.items():
             self._set(field, value, partial(lambda at, _: reading.locate(at), (field,)))
         if zone := reading.timeline.get("timezone"):

@@ -9,6 +9,7 @@ from engines.base.fields import Location, suggest
 from engines.base.pointers import explain
 from engines.base.timeline import TimelineInput
 from engines.system.schema import System
+from formats.currencies import Labelled
 from formats.files import FileError, FileOptions, Reading
 from formats.numbers import NumberReader, refuse_unreadable
 from formats.periods import TIMELINE
@@ -17,7 +18,8 @@ from formats.sheets.sheet import Sheet, cell_text, quoted
 HEADER = ("field", "value", "meaning")
 MEANINGS = {name: System.model_fields[name].description for name in ("base_mva", "reserve_mw")}
 MEANINGS |= {name: TimelineInput.model_fields[name].description for name in TIMELINE}
-TEXTS = ("start", "timezone")
+MEANINGS |= {"currency": Labelled.model_fields["currency"].description}
+TEXTS = ("start", "timezone", "currency")
 
 
 def read_settings(sheet: Sheet, options: FileOptions) -> Reading:
@@ -43,10 +45,12 @@ def read_settings(sheet: Sheet, options: FileOptions) -> Reading:
 
     try:
         TimelineInput.model_validate(timeline)
+        currency = values.pop("currency", None)
+        named = frozenset([Labelled(currency=currency).currency] if currency else ())
     except ValidationError as error:
         fault = error.errors()[0]
         raise FileError(f"At {locate(fault['loc'])}: {explain(fault)}") from None
-    return Reading(values, timeline=timeline, locate=locate)
+    return Reading(values, timeline=timeline, locate=locate, currencies=named)
 
 
 def _value(sheet: Sheet, row: int, name: str, options: FileOptions) -> Any:

@@ -39,12 +39,14 @@ class _Exact(float):
         return float.__repr__(self)
 
 
-def write_system_workbook(system: Mapping[str, Any], timeline: Mapping[str, Any]) -> bytes:
+def write_system_workbook(
+    system: Mapping[str, Any], timeline: Mapping[str, Any], currency: str | None = None
+) -> bytes:
     """`system` is a valid one as JSON. Of `timeline`, the periods' three fields are taken."""
     file = io.BytesIO()
     with spooled_workbook(file) as book:
         times = {name: timeline[name] for name in TIMELINE if timeline.get(name) is not None}
-        _Writer(book, times).write(system)
+        _Writer(book, times).write({**system, "currency": currency})
     return file.getvalue()
 
 

@@ -73,3 +73,10 @@ def test_every_example_that_counts_money_names_it():
         (e.name, each) for e in ENGINES.values() for each in (e.all_examples | e.studies).values()
     ]
     assert {name for name, example in examples if not example.currency} == {"adequacy"}
+
+
+def test_the_example_workbook_and_an_example_request_state_it(client):
+    workbook = client.get("/v1/systems/lakeland.xlsx").content
+    request = client.get("/v1/engines/nodal/examples/lakeland").content.replace(b'"EUR"', b'"kEUR"')
+    forms = (RunForm({"engine": "nodal", "input": {}}, {"system": f}) for f in (workbook, request))
+    assert [form.gathered().currency for form in forms] == ["EUR", "kEUR"]
