@@ -15,6 +15,8 @@ from formats.settings import FormatSettings
 from workers.forms import is_file_part
 
 _MOST_PARTS = 250
+# A page sends every option of every file, set or not.
+_MOST_PAGE_FIELDS = 1000
 
 
 class Parts(dict[str, bytes]):
@@ -37,7 +39,7 @@ class _Parser(MultiPartParser):
             request.headers,
             self._chunks(request, body),
             max_files=_MOST_PARTS,
-            max_fields=_MOST_PARTS,
+            max_fields=_MOST_PARTS if refuses else _MOST_PAGE_FIELDS,
             max_part_size=settings_of(request).max_body_bytes,
         )
         self._is_file, self._refuses, self._limits = is_file, refuses, FormatSettings()

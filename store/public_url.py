@@ -10,9 +10,9 @@ from store.settings import ENVIRONMENT
 
 # If a prefix began with one of these, nothing would tell whether the proxy had taken it off.
 OWN_SEGMENTS = frozenset(
-    {"v1", "runs", "studies", "schedules", "new", "sign-in", "sign-out"}
+    {"v1", "runs", "studies", "schedules", "datasets", "new", "sign-in", "sign-out"}
     | {"healthz", "readyz", "metrics", "docs", "openapi.json", "static-offline-docs"}
-    | {"console.css", "console.js", "favicon.ico"}
+    | {"console.css", "console.js", "console-parts", "favicon.ico"}
 )
 
 

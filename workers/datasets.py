@@ -39,6 +39,15 @@ def gather(
     files: Mapping[str, Source] | None = None,
 ) -> Gathered:
     require_allowed(request.webhook_url)
+    sources, versions = sources_of(database, workspace, request, files)
+    model = ENGINES[request.engine].model_for([*request.input, *sources])
+    return Gathered(request, fill(model, request.input, sources), versions)
+
+
+def sources_of(
+    database: Database, workspace: str, request: RunRequest, files: Mapping[str, Source] | None
+) -> tuple[dict[str, Source], dict[str, str]]:
+    """The files with the request's datasets, and the version of each of those."""
     sources, versions = dict(files or {}), {}
     for field, reference in request.datasets.items():
         pointer = pointer_to("datasets", field)
@@ -52,6 +61,4 @@ def gather(
             raise InvalidInputError.at(pointer, f"{error}: upload it first") from None
         sources[field] = Source(Upload(content, FileOptions.model_validate(found.options)), pointer)
         versions[field] = found.reference
-    model = ENGINES[request.engine].model_for([*request.input, *sources])
-    filled = fill(model, request.input, sources)
-    return Gathered(request, filled, versions)
+    return sources, versions

@@ -9,7 +9,7 @@ from api.console.pages import page, redirect, section_of
 from api.problems import ProblemError
 from api.proxy.prefix import own_path
 
-_SECTIONS = ("runs", "studies", "schedules", "new", "sign-in", "sign-out")
+_SECTIONS = ("runs", "studies", "schedules", "datasets", "new", "sign-in", "sign-out")
 
 
 def response_to(request: Request, refusal: ProblemError) -> Response:

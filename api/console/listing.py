@@ -1,7 +1,7 @@
 """A list's filters and pages, read from a form that sends its empty fields too."""
 
 from dataclasses import dataclass
-from typing import Generic, TypeVar, get_origin
+from typing import Any, Generic, TypeVar, get_origin
 from urllib.parse import urlencode
 
 from fastapi import Request
@@ -35,7 +35,7 @@ class Listing(Generic[QueryT]):
         return f"{self.path}?{urlencode(query, doseq=True)}".removesuffix("?")
 
 
-def read_listing(request: Request, model: type[QueryT]) -> Listing[QueryT]:
+def read_listing(request: Request, model: type[QueryT], **defaults: Any) -> Listing[QueryT]:
     given: dict[str, list[str]] = {}
     for name, value in request.query_params.multi_items():
         if value.strip():
@@ -44,7 +44,7 @@ def read_listing(request: Request, model: type[QueryT]) -> Listing[QueryT]:
     document = {name: found if name in repeatable else found[-1] for name, found in given.items()}
     path = request.scope["path"]
     try:
-        return Listing(path, given, validate(model, document), {})
+        return Listing(path, given, validate(model, defaults | document), {})
     except InvalidInputError as error:
         names = {pointer_to(name): name for name in given}
         errors = {

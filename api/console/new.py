@@ -1,61 +1,49 @@
-"""Starting a run or a study: from an example, edited JSON or files."""
+"""Starting a run, a study or a schedule: from an example, the form, JSON or files."""
 
-import hashlib
-import json
 import secrets
-from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Request, Response
 
-from api.console.draft import Draft, Placed
-from api.console.pages import page, redirect
-from api.console.session import Workspace
+from api.console.draft import Draft
+from api.console.editing.again import NEW_SCHEDULE
+from api.console.editing.form_page import form_page
+from api.console.editing.kept import Kept, folded
+from api.console.editing.origins import origin_named
+from api.console.editing.starting import refreshed, start_draft
+from api.console.pages import as_data, page
+from api.console.refusals import REFUSALS, accepted, refused
+from api.console.session import Workspace, may_write
 from api.dependencies import TheService
 from api.forms import Parts, page_form
-from api.problems import as_problem
 from api.routes.engines import engine_named, get_example, get_example_study
-from engines.base.pointers import InvalidInputError
-from formats.files import FileOptions
-from store.errors import StoreUnavailableError
 from workers.datasets import gather
-from workers.limits import QueueFullError
-from workers.requests import validate
+from workers.forms import RunForm
 from workers.service import Service
-from workers.studies import StudyRequest, submit_study
-from workers.submit import idempotency_of, submit
 
-router = APIRouter()
+router = APIRouter(dependencies=[Depends(may_write)])
 
-
-def _options() -> dict[str, tuple[str, list[str]]]:
-    """Each option of a file: what it means, and its choices if it has any."""
-    return {
-        name: (schema["description"], _choices(schema["anyOf"][0]))
-        for name, schema in FileOptions.model_json_schema()["properties"].items()
-    }
-
-
-def _choices(schema: dict[str, Any]) -> list[str]:
-    if schema.get("type") == "boolean":
-        return ["true"]
-    return [schema["const"]] if "const" in schema else list(schema.get("enum", []))
-
-
-_OPTIONS = _options()
+_READ_FOR_OUTLINE = {"engine", "input", "datasets"}
 
 
 @router.get("/new")
 def list_examples(request: Request) -> Response:
-    request.state.caller.require_rights_for("POST")
     return page(request, "examples", token=secrets.token_hex(16))
 
 
 @router.get("/new/{engine}")
-def edit(request: Request, engine: str, example: str = "", study: str | None = None) -> Response:
+def edit(
+    request: Request,
+    engine: str,
+    example: str = "",
+    study: str | None = None,
+    schedule: str | None = None,
+) -> Response:
     """`study` with no name is a blank study."""
-    request.state.caller.require_rights_for("POST")
-    return _form(request, _starting_point(engine, example, study))
+    terms = {} if schedule is None else NEW_SCHEDULE
+    return form_page(request, _starting_point(engine, example, study, terms))
 
 
 async def _form_for_engine(request: Request, engine: str) -> Parts:
@@ -83,54 +71,52 @@ def start(
     draft = Draft.posted(engine_named(engine), parts, body)
     token = draft.typed.get("token") or secrets.token_hex(16)
     if draft.typed.keys() & {"example", "study"}:
-        draft = _starting_point(engine, draft.typed.get("example", ""), draft.typed.get("study"))
+        chosen = (draft.typed.get("example", ""), draft.typed.get("study"))
+        draft = _starting_point(engine, *chosen, {"token": token})
     try:
-        return redirect(_submit(service, workspace, draft, token))
-    except (InvalidInputError, QueueFullError, StoreUnavailableError) as error:
-        refusal = as_problem(error)
-    problem = refusal.problem
-    faults = [draft.place(fault) for fault in problem.errors] or [Placed(None, "", problem.detail)]
-    response = _form(request, draft, faults, problem.status, token)
-    response.headers.update(refusal.headers or {})
-    return response
+        draft = _with_origin(service, workspace, draft)
+        return accepted(request, start_draft(service, workspace, draft, token))
+    except REFUSALS as error:
+        return refused(request, error, draft.place, partial(form_page, request, draft))
 
 
-def _submit(service: Service, workspace: str, draft: Draft, token: str) -> str:
-    """The address of what was made."""
-    form = draft.form()
-    # A second click makes nothing more, but a form that was changed since is a new request.
-    asked = [token, form.fingerprint()]
-    name = f"console-{hashlib.sha256(json.dumps(asked).encode()).hexdigest()}"
-    key = idempotency_of(name, "console", asked)
-    if draft.is_study:
-        study, _ = submit_study(
-            service, workspace, lambda: validate(StudyRequest, form.document), key
-        )
-        return f"/studies/{study.id}"
-    submitted = submit(
-        service,
-        workspace,
-        lambda: gather(service.database, workspace, form.request(), form.sources()),
-        key,
+@router.post("/new/{engine}/kept")
+def open_kept(parts: _Form, service: TheService, workspace: Workspace) -> Response:
+    """What the marks at `pointers`, one a line, stand for."""
+    reference, pointers = (
+        parts.get(n, b"").decode(errors="replace") for n in ("origin", "pointers")
     )
-    return f"/runs/{submitted.run.id}"
+    origin = origin_named(service.database, workspace, reference)
+    kept = Kept(origin and origin.request["input"])
+    return as_data({pointer: kept.opened(pointer) for pointer in pointers.splitlines()})
 
 
-def _starting_point(engine: str, example: str, study: str | None) -> Draft:
+@router.post("/new/{engine}/outline")
+def outline(
+    request: Request, engine: str, parts: _Form, service: TheService, workspace: Workspace
+) -> Response:
+    """The input with its files and datasets read in, so that a study can name what they hold."""
+    draft = Draft.posted(engine_named(engine), parts, parts.dispositions)
+    database = service.database
+    try:
+        draft = _with_origin(service, workspace, draft)
+        form = refreshed(database, workspace, draft, draft.form())
+        read = {name: form.document[name] for name in form.document.keys() & _READ_FOR_OUTLINE}
+        gathered = gather(database, workspace, RunForm(read).request(), form.sources())
+    except REFUSALS as error:
+        return refused(request, error, draft.place, partial(form_page, request, draft))
+    return as_data({"input": folded(gathered.filled.document, tables=False)})
+
+
+def _with_origin(service: Service, workspace: str, draft: Draft) -> Draft:
+    reference = draft.typed.get("origin", "")
+    return replace(draft, origin=origin_named(service.database, workspace, reference))
+
+
+def _starting_point(engine: str, example: str, study: str | None, more: dict[str, str]) -> Draft:
     request: dict[str, Any] = {"input": {}}
     if study is not None:
         request = get_example_study(engine, study) if study else {**request, "vary": {}}
     elif example:
         request = get_example(engine, example)
-    return Draft.of_request(engine_named(engine), request)
-
-
-def _form(
-    request: Request,
-    draft: Draft,
-    faults: Sequence[Placed] = (),
-    status: int = 200,
-    token: str | None = None,
-) -> Response:
-    token = token or secrets.token_hex(16)
-    return page(request, "new", status, draft=draft, faults=faults, options=_OPTIONS, token=token)
+    return Draft.of_request(engine_named(engine), request | more)

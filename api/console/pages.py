@@ -7,14 +7,17 @@ from urllib.parse import urlencode
 from zoneinfo import ZoneInfo
 
 import jinja2
+from cronsim import CronSim, CronSimError
 from fastapi import Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 
 from api.access import SESSION_COOKIE
+from api.console.editing.origins import EDITED_FROM
+from api.console.editing.words import path_in_words
 from api.proxy.prefix import own_path, public_path
 from engines.base.tables import readable
 from engines.catalog import ENGINES
-from store.records import Status
+from store.records import Status, now
 
 HEADERS = {
     "Content-Security-Policy": (
@@ -32,8 +35,16 @@ def _clock(moment: datetime, zone: str = "UTC") -> str:
     return f"{moment.astimezone(ZoneInfo(zone)):%Y-%m-%d %H:%M %Z}"
 
 
-def _as_given(value: Any) -> str:
+def as_given(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def _cron_in_words(cron: str) -> str:
+    try:
+        return CronSim(cron, now()).explain()
+    except CronSimError:
+        # Such as @daily, which says it itself.
+        return cron
 
 
 _TEMPLATES = jinja2.Environment(
@@ -44,9 +55,18 @@ _TEMPLATES = jinja2.Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
-_TEMPLATES.filters.update(readable=readable, clock=_clock, as_given=_as_given)
+_TEMPLATES.filters.update(
+    readable=readable,
+    clock=_clock,
+    as_given=as_given,
+    path_in_words=path_in_words,
+    cron_in_words=_cron_in_words,
+)
 _TEMPLATES.globals.update(
-    at=public_path, engines=ENGINES, statuses=[status.value for status in Status]
+    at=public_path,
+    engines=ENGINES,
+    statuses=[status.value for status in Status],
+    edited_from=EDITED_FROM,
 )
 
 
@@ -61,6 +81,11 @@ def page(request: Request, template: str, status: int = 200, **context: Any) -> 
     )
     # A message may quote half of a surrogate pair from someone's JSON.
     return HTMLResponse(html.encode(errors="backslashreplace"), status, HEADERS)
+
+
+def as_data(document: Any, status: int = 200) -> Response:
+    """For the scripts of a page."""
+    return Response(json.dumps(document), status, HEADERS, "application/json")
 
 
 def redirect(path: str, **query: str) -> Response:

@@ -39,6 +39,11 @@ async def admit(request: Request) -> str:
 Workspace = Annotated[str, Depends(admit)]
 
 
+async def may_write(request: Request, _workspace: Workspace) -> None:
+    """For a page whose only use is to send a form."""
+    request.state.caller.require_rights_for("POST")
+
+
 @router.get("/sign-in")
 async def sign_in_form(request: Request, next: str = "/") -> Response:
     if not await gate_of(request).has_keys():

@@ -5,18 +5,39 @@ from importlib.resources import files
 
 from fastapi import APIRouter, Depends, FastAPI, Request, Response
 
-from api.console import errors, new, runs, schedules, session, studies
+from api.console import (
+    comparing,
+    datasets,
+    deleting,
+    errors,
+    new,
+    runs,
+    schedules,
+    session,
+    studies,
+)
+from api.console.editing import again
 from api.console.pages import HEADERS
 from api.problems import as_problem
 
+_STATIC = files("api.console") / "static"
 _ASSETS = {
     "/console.css": ("console.css", "text/css"),
     "/console.js": ("console.js", "text/javascript"),
+    "/console-parts/editor.css": ("editor.css", "text/css"),
     # Browsers ask for this name unbidden, and go by the media type.
     "/favicon.ico": ("icon.svg", "image/svg+xml"),
+    **{
+        f"/console-parts/{script.name}": (f"scripts/{script.name}", "text/javascript")
+        for script in (_STATIC / "scripts").iterdir()
+    },
 }
 
-GUARDED = (runs.router, studies.router, schedules.router, new.router)
+# /runs/compare comes before /runs/{id}.
+GUARDED = tuple(
+    module.router
+    for module in (comparing, runs, studies, schedules, datasets, new, again, deleting)
+)
 
 
 def install(app: FastAPI) -> None:
@@ -41,5 +62,5 @@ def _assets() -> APIRouter:
 
 
 def _serving(name: str, media_type: str) -> Callable[[], Response]:
-    content = (files("api.console") / "static" / name).read_bytes()
+    content = (_STATIC / name).read_bytes()
     return lambda: Response(content, headers=HEADERS, media_type=media_type)

@@ -24,7 +24,9 @@ def list_studies(request: Request, service: TheService, workspace: Workspace) ->
     if not (query := listing.query):
         return page(request, "studies", listing.status, listing=listing, items=[], cursor=None)
     wanted = {"engine": query.engine, "status": query.status, "schedule_id": query.schedule}
-    found, cursor = studies.search(service.database, workspace, query.limit, query.after, **wanted)
+    found, cursor = studies.search(
+        service.database, workspace, query.limit, query.after, name_holds=query.name, **wanted
+    )
     return page(request, "studies", listing=listing, items=found, cursor=cursor)
 
 

@@ -35,7 +35,8 @@ _UNITS = {
     r"\b(\w+_)?mw$": "MW",
     r"_mwh$": "MWh",
     r"_mva$": "MVA",
-    r"(slope|/m[12])$": "money/MWh per MW",
+    r"slope$": "money/MWh per MW",
+    r"/m[12]$": "money/MWh",
     r"(price|price_cap|price_floor|cost|intercept|compensation|tariff|voll|penalty)$": "money/MWh",
     r"emission_rate$": "t/MWh",
     r"(hours|hours_off|hours_per_month)$": "h",
@@ -47,7 +48,7 @@ KEYED_BY_NAME = ("cv", "load_shares", "ptdf")
 
 def field_in_words(field: str) -> str:
     """Without the unit that its name ends in."""
-    name = re.sub("_(mw|mwh|mw_per_hour|degrees)$", "", field)
+    name = re.sub("_(mw|mwh|mw_per_hour|degrees)$", "", field).replace("_hours", "_time")
     return _WORDS.get(field) or Column(name).label
 
 

@@ -1,62 +1,17 @@
-import shutil
-from contextlib import closing
+import json
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from engines.catalog import ENGINES
-from store import keys, schema
-from store.database import Database
-from tests.support.requests import endless_study, post
-from tests.support.servers import unavailable
-from tests.support.service import bearer, serving
-
-QUIET = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--no-first-run",
-]
-PATIENCE_MS = 120_000
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if path is None:
-        unavailable("No Chromium on PATH: install the `chromium` package")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
-
-
-@pytest.fixture(scope="module")
-def service(browser, tmp_path_factory):
-    with closing(Database(f"sqlite:///{tmp_path_factory.mktemp('browser') / 'store.db'}")) as store:
-        schema.migrate(store)
-        key = keys.create(store, "north")
-        with serving(store) as client:
-            client.headers.update(bearer(key))
-            yield client, key
-
-
-@pytest.fixture
-def page(browser, service):
-    """Signed in by keyboard, on a narrow screen."""
-    client, key = service
-    viewport = {"width": 360, "height": 740}
-    with browser.new_context(base_url=str(client.base_url), viewport=viewport) as context:
-        page = context.new_page()
-        page.set_default_timeout(PATIENCE_MS)
-        # Chromium reports each violation of a security policy as a console error.
-        page.errors = []
-        page.on("console", lambda said: said.type == "error" and page.errors.append(said.text))
-        page.on("pageerror", lambda error: page.errors.append(str(error)))
-        page.goto("/")
-        expect(page.get_by_label("API key")).to_be_focused()
-        page.keyboard.type(key)
-        page.keyboard.press("Enter")
-        page.wait_for_url("/")
-        yield page
+from tests.support.analyst import PATIENCE_MS
+from tests.support.browser import browser as browser
+from tests.support.browser import desk as desk
+from tests.support.browser import me as me
+from tests.support.browser import page as page
+from tests.support.browser import service as service
+from tests.support.files import FLEET, load, workbook_of
+from tests.support.requests import endless_study, post, quick_pool
 
 
 def tab_to(page, control):
@@ -93,22 +48,109 @@ def test_an_example_is_started_watched_and_read(page, service):
     press(page, page.get_by_role("link", name="Open the report"))
     expect(page.locator("h1")).to_contain_text(title)
     expect(page.locator("svg").first).to_be_visible()
-    assert page.errors == []
-
-
-def test_a_fault_takes_the_focus_and_leads_to_its_line(page):
-    page.goto("/new/pool?example=malaysia_sunday")
-    editor = page.get_by_label("Input", exact=True)
-    editor.fill(editor.input_value().replace('"voll": 10000', '"voll": "high"'))
-    page.get_by_role("button", name="Start the run").click()
-    expect(page.locator("#summary")).to_be_focused()
-    page.keyboard.press("Tab")
-    page.keyboard.press("Enter")
-    page.keyboard.type('"voll": 5000,')
-    page.get_by_role("button", name="Start the run").click()
-    page.wait_for_url("/runs/*")
-    assert page.request.get(page.locator("#input").get_attribute("href")).json()["voll"] == 5000
-
+    page.go_back()
     page.get_by_role("button", name="Sign out").click()
     page.wait_for_url("/sign-in")
-    assert page.context.cookies() == []
+    assert (page.context.cookies(), page.errors) == ([], [])
+
+
+def town(*demand_mw, day):
+    return load(*demand_mw, day=day).replace(b"Load (MW)", b"Town")
+
+
+def test_from_a_workbook_to_a_schedule(me):
+    """Two half-hours of 150 and 50 MW: the pool pays 75 MWh at the cost of gas, and 25 at 30."""
+    sheets = {
+        "generators": [["name", "max_mw", "cost (EUR/MWh)"], ["Coal", 100, 30], ["Gas", 100, 50]],
+        "loads": [["name"], ["Town"]],
+        "loads.demand_mw": [["time", "Town"], ["2026-01-05 00:00", 150], ["2026-01-05 00:30", 50]],
+    }
+    me.open("/new/pool")
+    me.fill(Name="Winter day")
+    me.attach("System file", workbook_of(**sheets), "town.xlsx")
+    me.send("Start the run")
+    me.see(me.figure("Pool revenue")).to_have_text("4,500.00 EUR")
+    assert "50 EUR/MWh" in me.page.locator("#findings").inner_text()
+
+    me.follow("Edit and run again")
+    me.box("Gas: Cost").fill("60")
+    me.send("Start the run")
+    me.see(me.figure("Pool revenue")).to_have_text("5,250.00 EUR")
+    me.follow("Compare with the run it came from")
+    assert me.rows("inputs") == [["Gas: cost (EUR/MWh)", "50", "60"]]
+    assert ["Pool revenue (EUR)", "4,500.00", "5,250.00", "+750.00 (+16.7%)"] in me.rows("figures")
+
+    me.follow("Winter day (edited)")
+    run = me.page.url
+    me.follow("Sweep")
+    me.choose("Item", "Gas")
+    me.choose("Field", "Cost (EUR/MWh)")
+    me.choose("Given as", "A range")
+    me.fill(From="40", To="60", Step="10")
+    me.send("Start the study")
+    me.see(me.page.locator(".lead .badge")).to_have_text("succeeded")
+    points = me.stored("table")["rows"]
+    assert [point["figures"]["pool_revenue"] for point in points] == [3750, 4500, 5250]
+    assert [row[1] for row in me.rows("points")] == ["40", "50", "60"]
+
+    me.follow("Datasets")
+    me.fill(Name="load")
+    me.attach("File", town(150, 50, day="2026-01-05"))
+    me.send("Upload")
+    me.open(run)
+    me.follow("Schedule")
+    me.choose("Repeat", "Monday to Friday")
+    me.fill(At="07:30")
+    me.choose("Demand of the system's loads from", "Newest version of load")
+    me.send("Save the schedule")
+    assert "At 07:30 on Monday through Friday" in me.page.locator("#live").inner_text()
+    me.client.put("/v1/datasets/load", content=town(120, 120, 120, day="2026-01-06"))
+    me.send("Fire now")
+    me.page.locator("#firings a").click()
+    me.see(me.figure("Pool revenue")).to_have_text("10,800 EUR")
+    assert me.stored()["start"] == "2026-01-06T00:00:00"
+
+    me.open("/?name=winter+day")
+    assert me.page.locator("[name=ticked]").count() == 3
+    me.box("Compare: Winter day (edited)").check()
+    me.box("Compare: Winter day").last.check()
+    # A newer run moves the rows, and must not undo the ticks.
+    with me.page.expect_response("/?name=winter+day"):
+        post(me.client, quick_pool(name="Winter day 2"))
+        me.page.evaluate("refresh(document.getElementById('live'))")
+    me.send("Compare the ticked runs")
+    assert me.rows("inputs") == [["Gas: cost (EUR/MWh)", "50", "60"]]
+
+
+def test_a_sweep_is_chosen_from_what_a_file_holds(me):
+    me.open("/new/pool?study=")
+    me.attach("Generators file", FLEET)
+    me.box("Demand (MW)").fill("150")
+    me.choose("Item", "Gas")
+    me.choose("Field", "Price (money/MWh)")
+    me.fill(Values="40,50")
+    assert "“40,50” is not a number" in me.refused("Start the study")[0]
+    me.fill(Values="40, 50")
+    me.click("Vary another field")
+    me.choose("Field", "Tie break")
+    for choice in ("listed order", "pro rata"):
+        me.page.locator("#vary-form").get_by_label(choice).check()
+    me.choose("Combine", "Side by side (zip)")
+    assert "2 points" in me.page.locator("#points").inner_text()
+    me.send("Start the study")
+    assert [list(row["values"].values()) for row in me.stored("table")["rows"]] == [
+        [40, "listed_order"],
+        [50, "pro_rata"],
+    ]
+
+
+def test_a_varied_item_is_followed_when_the_rows_above_it_go(me):
+    """A name of digits cannot stand in a pointer, so its place does."""
+    me.open("/new/pool?study=")
+    fleet = [{"name": name, "capacity_mw": 100, "price": 30} for name in "789"]
+    me.box("Input as JSON").fill(json.dumps({"generators": fleet, "demand_mw": [50]}))
+    me.box("Values as JSON").fill('{"/generators/1/price": [5], "/demand_mw/0": [60]}')
+    me.see(me.box("Item")).to_have_value("/generators/8")
+    me.click("Remove: 7")
+    me.send("Start the study")
+    assert me.stored("table")["varied"] == ["/generators/0/price", "/demand_mw/0"]

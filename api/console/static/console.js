@@ -1,4 +1,4 @@
-// Keeps #live up to date by fetching the page again. Everything else works without this script.
+// Keeps #live up to date by fetching the page again.
 "use strict";
 
 // Changes only what differs, so that focus, selection and scroll positions stay.
@@ -25,7 +25,13 @@ async function refresh(live) {
   if (!response.ok) throw new Error(response.statusText);
   const page = new DOMParser().parseFromString(await response.text(), "text/html");
   const focused = document.activeElement;
+  const ticked = [...live.querySelectorAll(":checked")];
   patch(live, page.getElementById("live"));
+  // A new run moves the rows down, and those that move are drawn anew.
+  for (const { id } of ticked) {
+    const box = document.getElementById(id);
+    if (box) box.checked = true;
+  }
   if (!focused.isConnected) {
     const heir = document.getElementById(focused.id) ?? document.getElementById("heading");
     heir.focus({ preventScroll: true });
@@ -46,19 +52,4 @@ async function watch(live) {
   }
 }
 
-// An error's link selects its line of the JSON.
-function selectLine(event) {
-  const link = event.currentTarget;
-  const editor = document.getElementById(link.hash.slice(1));
-  const lines = editor.value.split("\n").slice(0, link.dataset.line);
-  const end = lines.join("\n").length;
-  event.preventDefault();
-  editor.focus();
-  editor.setSelectionRange(end - lines.at(-1).length, end);
-  editor.scrollTop = (lines.length - 3) * parseFloat(getComputedStyle(editor).lineHeight);
-}
-
-for (const link of document.querySelectorAll("a[data-line]")) {
-  link.addEventListener("click", selectLine);
-}
 watch(document.getElementById("live"));

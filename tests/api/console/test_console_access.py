@@ -1,3 +1,5 @@
+import json
+
 import pytest
 from structlog.testing import capture_logs
 
@@ -12,6 +14,7 @@ from tests.support.service import bearer
 from workers.settings import WorkerSettings
 
 HOSTILE = "\"'></textarea></title><script>private</script><img src=x onerror=y>{{7*7}}"
+FORMS = ("/edit", "/sweep", "/schedule", "/delete")
 FOREIGN_PAGES = [
     {"Origin": "https://elsewhere.example"},
     {"Origin": "null"},
@@ -34,9 +37,14 @@ def made(service, owner):
     sweep = quick_pool(**text, vary={"/generators/0/name": [HOSTILE, "Coal"]})
     study = service.post("/v1/studies", json=sweep, headers=key | WAIT).json()
     plan = {"name": HOSTILE, "cron": "0 2 1 1 *", "timezone": "Asia/Tokyo", "run": quick_pool()}
-    service.post("/v1/schedules", json=plan, headers=key).raise_for_status()
+    schedule = service.post("/v1/schedules", json=plan, headers=key).raise_for_status().json()
+    where = {"where": json.dumps({"Zone": HOSTILE})}
+    cell = HOSTILE.replace('"', '""')
+    file = f'Zone,MW\n"{cell}",90\nB,70\n"{cell}",91\nB,71'
+    service.put("/v1/datasets/secret", content=file, params=where, headers=key).raise_for_status()
     run = post(service, endless_study() | text, key).json()
-    yield {"runs": run["id"], "studies": study["id"], "done": done["id"]}
+    made = {"runs": run, "studies": study, "done": done, "schedules": schedule}
+    yield {kind: each["id"] for kind, each in made.items()} | {"datasets": "secret"}
     service.post(run["links"]["cancel"], headers=key).raise_for_status()
 
 
@@ -48,7 +56,7 @@ def routes(made):
         for route in router.routes
         for method in route.methods
     ]
-    assert len(found) >= 10
+    assert len(found) >= 30
     return found
 
 
@@ -72,11 +80,12 @@ def test_a_read_only_key_sees_no_buttons_and_is_refused(service, store, owner, m
     reader = signed_in(service, keys.create(store, "north", read_only=True))
     for method, path in routes:
         response = service.request(method, path, headers=reader)
-        writes = method == "POST" or path.startswith("/new")
+        is_form = path.startswith("/new") or path.endswith(FORMS)
+        writes = method == "POST" or is_form
         assert response.status_code == (403 if writes else 200), path
         page = Page(response)
         assert [form["action"] for form in page.find(method="post")] == ["/sign-out"], path
-        assert not page.links("/new"), path
+        assert not [a for a in page.links("/") if a.startswith("/new") or a.endswith(FORMS)], path
     assert Page(service.get(f"/runs/{made['runs']}", headers=signed_in(service, owner))).find(
         id="cancel"
     )
@@ -95,20 +104,41 @@ def test_every_post_from_another_origin_is_refused(service, owner, routes, forei
 def test_text_stays_text_under_a_strict_policy(service, owner, made, routes):
     key = signed_in(service, owner)
     paths = [path for method, path in routes if method == "GET" and not path.startswith("/new")]
-    responses = [service.get(path, headers=key) for path in [*paths, f"/runs/{made['done']}"]]
+    paths = [path for path in paths if path != "/runs/compare" and "/datasets" not in path]
+    paths += [f"/runs/{made['done']}", f"/runs/compare?run={made['done']}&run={made['done']}"]
+    responses = [service.get(path, headers=key) for path in paths]
     responses += [
         service.get("/", params={"label": HOSTILE, HOSTILE: "1"}, headers=key),
         send_form(service, "pool", {"name": HOSTILE, "input": HOSTILE}, headers=key),
     ]
     for response in responses:
         page = Page(response)
-        assert HOSTILE in page.text, response.url
-        assert [script.get("src") for script in page.find(tag="script")] == ["/console.js"]
+        assert HOSTILE in " ".join([page.text, *page.typed().values()]), response.url
+        scripts = {script.get("src") for script in page.find(tag="script")}
+        assert scripts - {"/console-parts/editor.js"} == {"/console.js"}
         assert not [e for e in page.elements if e.keys() & {"onerror", "style"}]
         policy = response.headers["content-security-policy"]
         assert ("frame-ancestors 'none'" in policy, "unsafe" in policy) == (True, False)
         assert response.headers["x-content-type-options"] == "nosniff"
         assert response.headers["cache-control"] == "no-store"
+
+
+def test_a_datasets_options_stay_text(service, owner, made):
+    page = Page(service.get("/datasets/secret", headers=signed_in(service, owner)))
+    assert json.loads(page.typed()["file-dataset-where"]) == {"Zone": HOSTILE}
+    assert not page.find(tag="img", src="x")
+
+
+def test_a_form_cannot_reach_into_another_workspace(service, store, made):
+    stranger = signed_in(service, keys.create(store, "east"))
+    origin = {"origin": f"run:{made['done']}:"}
+    given = quick_pool()["input"] | {"generators": {"kept": "/generators", "items": 2}}
+    sent = send_form(service, "pool", origin | {"input": json.dumps(given)}, headers=stranger)
+    opened = send_form(service, "pool/kept", origin | {"pointers": "/generators"}, headers=stranger)
+    assert [("Coal" in each.text, each.status_code) for each in (sent, opened)] == [(0, 422)] * 2
+    for name in ("run", "ticked"):
+        both = {name: [made["done"]] * 2}
+        assert service.get("/runs/compare", params=both, headers=stranger).status_code == 404
 
 
 def test_the_cookie_only_reads_the_api(service, owner, made):

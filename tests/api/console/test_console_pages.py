@@ -1,4 +1,5 @@
 import json
+import re
 from datetime import datetime, timedelta
 
 import pytest
@@ -16,18 +17,18 @@ POOL = laid_out(quick_pool()["input"])
 
 def test_every_example_opens_as_the_request_that_it_is(service):
     links = Page(service.get("/new")).links("/new/")
-    assert len(links) == sum(len(e.all_examples) + len(e.studies) + 2 for e in ENGINES.values())
-    for link in links:
+    assert len(links) == sum(len(e.all_examples) + len(e.studies) + 3 for e in ENGINES.values())
+    # Blank forms differ only in their engine.
+    for link in (each for each in links if "/pool" in each or re.search("=.", each)):
         path, _, query = link.partition("?")
         kind, _, name = query.partition("=")
         engine = ENGINES[path.removeprefix("/new/")]
         draft = Draft(engine, Page(service.get(link)).typed())
-        assert draft.is_study == (kind == "study")
+        assert (draft.is_study, draft.is_schedule) == (kind == "study", kind == "schedule")
         if name:
             request = (engine.studies if draft.is_study else engine.all_examples)[name].request(
                 engine.name
             )
-            request.pop("mode", None)
             assert draft.form().document == request
 
 
@@ -168,6 +169,7 @@ def test_a_schedule_is_shown_in_its_own_zone(service):
     fired_at = datetime.fromisoformat(firing["created_at"]) + timedelta(hours=9)
     assert "-01-01 02:00 JST" in page.text
     assert f"{fired_at:%Y-%m-%d %H:%M} JST" in page.text
+    assert "At 02:00 on January 1" in page.text
     assert page.links("/runs/") == [f"/runs/{firing['run_id']}"]
 
 
