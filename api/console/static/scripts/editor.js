@@ -54,6 +54,7 @@ async function offerItems() {
 
 // What depends on the input is drawn again once typing pauses.
 let pause;
+let offering;
 function followInput() {
   clearTimeout(pause);
   pause = setTimeout(catchUp, PAUSE_MS);
@@ -68,7 +69,8 @@ async function catchUp() {
       byId("item-series"),
       series.map((each) => option(each.path, each.label)),
     );
-  if (sweep) await offerItems();
+  offering = sweep && offerItems();
+  await offering;
 }
 
 function followSources() {
@@ -108,7 +110,7 @@ await Promise.all([kept.load(input.text.value).catch(() => {}), listDatasets()])
 for (const pair of [datasets, input, labels]) pair.read();
 sendInPlace(form, new Map(pairs.map((pair) => [pair.name, pair])), async () => {
   // A row that was just removed may have moved the item that a study varies.
-  if (pause) await catchUp();
+  await (pause ? catchUp() : offering);
   kept.write();
 });
 input.addEventListener("change", followInput);

@@ -11,6 +11,8 @@ const FIRST = ["generators", "loads"];
 // Every engine with periods has these, and they are seldom what is changed.
 const LAST = ["period_hours", "start", "timezone", "detail"];
 
+const isMain = (field, holder) =>
+  field.required || (holder.pointer === "/system" && FIRST.includes(field.name));
 export const isNested = (field) => NESTED.includes(field.kind);
 
 // Whether its own control can show the value. What the JSON holds instead is shown as JSON.
@@ -33,9 +35,7 @@ export function unknownFields(shape, objects) {
 }
 
 export function group(shape, place) {
-  const isFirst = (field) =>
-    field.required || (place.pointer === "/system" && FIRST.includes(field.name));
-  const rank = (field) => (isFirst(field) ? -1 : Number(LAST.includes(field.name)));
+  const rank = (field) => (isMain(field, place) ? -1 : Number(LAST.includes(field.name)));
   const fields = [
     ...shape.fields.filter((field) => !field.hidden),
     ...unknownFields(shape, [place.value]),
@@ -107,6 +107,7 @@ export function contents(shape, place) {
 function fold(field, place, ...children) {
   const { value, view } = place;
   const isFilled = !isNothing(value) && (isObject(value) || value.length > 0);
+  if (isFilled || isMain(field, place.parent)) view.open ??= true;
   if (place.faultsWithin.length) view.open = true;
   const count =
     Array.isArray(value) &&
@@ -118,12 +119,7 @@ function fold(field, place, ...children) {
     field.label,
     count,
   );
-  const details = el(
-    "details",
-    { class: "block", open: view.open ?? (isFilled || field.required) },
-    summary,
-    ...children,
-  );
+  const details = el("details", { class: "block", open: view.open }, summary, ...children);
   return details;
 }
 

@@ -23,6 +23,8 @@ const listed = (text) =>
     .split(BETWEEN_NUMBERS)
     .map((each) => each.trim());
 
+const isBlock = (text) => text.includes("\t") && text.includes("\n");
+
 // Each gives { value }, or { fault }.
 const READERS = {
   text: (text) => ({ value: text }),
@@ -39,6 +41,7 @@ const READERS = {
     return value ? { value } : { fault: `“${text.slice(0, 30)}” is not a number. ${ADVICE}` };
   },
   numbers(text, shape) {
+    if (isBlock(text)) return { fault: "These are several columns: paste only one" };
     const read = listed(text).map((each) => READERS.number(each, shape));
     const faulty = read.find((each) => each.fault);
     if (faulty) return { fault: `${faulty.fault}. Put a comma and a space between values` };
@@ -85,6 +88,13 @@ export function pasteAsList(event) {
   if (!/[\n\t]/.test(text)) return;
   event.preventDefault();
   const box = event.target;
-  box.setRangeText(text.split(/\r?\n|\t/).join("; "), box.selectionStart, box.selectionEnd, "end");
+  // Several columns are no list, and go in as text that is refused.
+  const between = isBlock(text) ? " | " : "; ";
+  box.setRangeText(
+    text.split(/\r?\n|\t/).join(between),
+    box.selectionStart,
+    box.selectionEnd,
+    "end",
+  );
   box.dispatchEvent(new Event("input", { bubbles: true }));
 }
