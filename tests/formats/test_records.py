@@ -12,6 +12,7 @@ from engines.conjectural.schema import Firm
 from engines.network.lines import Line
 from engines.spot.auction.schema import AuctionBidder
 from engines.spot.pool.schema import PoolGenerator
+from engines.system.generators import SystemGenerator
 from formats.files import FileError, FileOptions, FileTooLargeError, Upload
 from formats.records import read_records
 from formats.settings import FormatSettings
@@ -197,3 +198,9 @@ def test_any_bytes_give_a_reading_or_a_file_error():
         except FileError:
             outcomes.add("refused")
     assert outcomes == {True, "refused"}
+
+
+def test_the_slopes_of_a_bid_are_prices_since_they_run_over_a_share_of_capacity():
+    header = "name,max_mw,bidding.base_price,bidding.m1 (EUR/kWh),bidding.m2 (EUR/MWh)"
+    (generator,) = read(f"{header}\nA,9,20,0.004,30\n", SystemGenerator).value
+    assert (generator["bidding"]["m1"], generator["bidding"]["m2"]) == (4, 30)
