@@ -11,6 +11,8 @@ from formats.files import FileError, Reading
 from formats.json_systems.document import Document
 
 _TIMELINE = ("period_hours", "start", "timezone")
+# What a request says of itself changes no result, so passing over it needs no warning.
+_NOT_SETTINGS = ("input", "currency", "engine", "name", "description", "labels")
 _TABLES = ("lines", "generators", "loads", "links", "storage")
 
 
@@ -28,7 +30,7 @@ def read_own(document: Document) -> Reading:
     timeline = {key: given[key] for key in _TIMELINE if given.get(key) is not None}
     document.validated(TimelineInput, timeline, at)
     rest = [key for key in given if key not in ("system", *_TIMELINE)]
-    rest += [key for key in request if at and key not in ("input", "currency")]
+    rest += [key for key in request if at and key not in _NOT_SETTINGS]
     currency = request.get("currency") if at else None
     return Reading(
         _shaped(document, given["system"], (*at, "system")),

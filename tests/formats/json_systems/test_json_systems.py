@@ -24,7 +24,8 @@ def line_of(text, words):
         (SYSTEM, {}, None, ""),
         ({"system": SYSTEM, **TIMELINE}, TIMELINE, None, "/system"),
         ({"voll": 9, "start": None, "system": SYSTEM}, {}, "'voll'", "/system"),
-        ({"engine": "pool", "input": {"system": SYSTEM}}, {}, "'engine'", "/input/system"),
+        ({"engine": "pool", "name": "A", "input": {"system": SYSTEM}}, {}, None, "/input/system"),
+        ({"vary": {}, "input": {"system": SYSTEM}}, {}, "'vary'", "/input/system"),
     ],
 )
 def test_a_system_is_found_wherever_it_stands(document, timeline, passed_over, at):
