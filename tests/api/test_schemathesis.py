@@ -41,6 +41,7 @@ CHECKS = [
 ]
 STUDY = quick_pool(vary={"/generators/Gas/price": [40, 60]})
 SCHEDULE = {"name": "Leap day", "cron": "0 2 29 2 *", "timezone": "UTC", "run": quick_pool()}
+FORM = {"engine": "pool", "input": json.dumps(quick_pool()["input"])}
 LOAD = b"demand_mw\n150\n120\n"
 # Chance seldom makes a body that the service accepts.
 ACCEPTED = {
@@ -49,8 +50,10 @@ ACCEPTED = {
     "POST /v1/studies": {"body": STUDY},
     "POST /v1/schedules": {"body": SCHEDULE},
     "PUT /v1/datasets/{name}": {"body": LOAD, "media_type": "application/octet-stream"},
-    "POST /v1/runs/from-files": {
-        "body": {"engine": "pool", "input": json.dumps(quick_pool()["input"])},
+    "PATCH /v1/schedules/{id}": {"body": {"cron": "0 3 29 2 *"}},
+    "POST /v1/runs/from-files": {"body": FORM, "media_type": "multipart/form-data"},
+    "POST /v1/studies/from-files": {
+        "body": FORM | {"vary": json.dumps(STUDY["vary"])},
         "media_type": "multipart/form-data",
     },
 }
@@ -85,6 +88,7 @@ def fill(client, database):
     return {
         "/v1/runs/{id}/cancel": stopped_run,
         "/v1/runs/{id}/tables/": {**run, "name": "checks"},
+        "/v1/runs/{id}/compare/": {**run, "other": run["id"]},
         "/v1/runs/{id}": run,
         "/v1/studies/{id}/cancel": stopped_study,
         "/v1/studies/{id}": study,
