@@ -3,6 +3,7 @@
 from dataclasses import replace
 from datetime import datetime
 from itertools import islice
+from typing import Any
 
 from rich import box
 from rich.console import Console
@@ -15,6 +16,7 @@ from engines.base.results import EngineResult, Notice
 from engines.base.tables import Cell, Column, Table, readable
 from gridclear.progress import ProgressBar as ProgressBar
 from workers.comparison import Comparison
+from workers.outcomes import findings_of
 
 _MOST_ROWS = 40
 _FIGURES_ACROSS = 4
@@ -31,11 +33,11 @@ def terminal(*, stderr: bool = False) -> Console:
 def show_result(
     console: Console,
     engine: AnyEngine,
-    given: object,
+    given: Any,
     result: EngineResult,
     currency: str | None = None,
 ) -> None:
-    if findings := engine.findings(given, result, currency):
+    if findings := findings_of(engine, given, result, currency):
         console.print(" ".join(findings), end="\n\n")
     figures = Grid(box=None, show_header=False)
     for justify in ("left", "right", "left"):

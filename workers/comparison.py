@@ -4,16 +4,18 @@ import json
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from pydantic import Field
 from pydantic_core import from_json
 
 from engines.base.currency import unit_in
+from engines.base.fields import InputModel
 from engines.base.places import location_of, place_as_term
 from engines.base.results import Notice
 from engines.base.tables import Cell, Column, Table
 from engines.base.terms import unit_at
+from engines.catalog import ENGINES
 from store import runs, studies
 from store.database import Database
 from store.errors import NotFoundError
@@ -109,6 +111,13 @@ class Comparison(Record):
                 for point in points
             ],
         )
+
+    def first_input(self, database: Database, workspace: str) -> InputModel | None:
+        with suppress(NotFoundError):
+            for row in self.rows[:1]:
+                text = runs.input_json(database, workspace, row.run_id)
+                return cast(InputModel, ENGINES[self.study.engine].read_input(text))
+        return None
 
     def name_of(self, pointer: str) -> str:
         """Its label, without the unit."""

@@ -1,7 +1,9 @@
 """A run that has succeeded, as models: what tables, workbooks and reports are made from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
+
+import structlog
 
 from engines.base.charts import Chart
 from engines.base.currency import in_currency
@@ -9,11 +11,14 @@ from engines.base.engine import AnyEngine
 from engines.base.fields import InputModel
 from engines.base.results import EngineResult
 from engines.base.tables import Cell, Figure, Table
+from engines.base.views import View
 from engines.catalog import ENGINES
 from formats.export import result_tables
 from store import runs
 from store.database import Database
 from store.records import RunRecord, Submission
+
+log = structlog.get_logger(__name__)
 
 
 @dataclass(frozen=True)
@@ -47,7 +52,26 @@ class Outcome:
         return in_currency(self.run.currency, self.engine.charts(self.given, self.result))
 
     def findings(self) -> list[str]:
-        return list(self.engine.findings(self.given, self.result, self.run.currency))
+        return findings_of(self.engine, self.given, self.result, self.run.currency)
+
+    def views(self) -> dict[str, View]:
+        return {
+            name: replace(view, instead=in_currency(self.run.currency, [view.instead])[0])
+            if view.instead
+            else view
+            for name, view in self.engine.views(self.given, self.result).items()
+        }
+
+
+def findings_of(
+    engine: AnyEngine, given: InputModel, result: EngineResult, currency: str | None
+) -> list[str]:
+    """They are made as a result is stored, and a fault in a sentence must not lose the run."""
+    try:
+        return list(engine.findings(given, result, currency))
+    except Exception:
+        log.exception("findings_failed", engine=engine.name)
+        return []
 
 
 def about(made: Submission) -> dict[str, Cell]:

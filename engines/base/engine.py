@@ -17,6 +17,7 @@ from engines.base.halting import halt_if_abandoned
 from engines.base.results import Check, EngineResult
 from engines.base.stages import InputT, Plan, Stages
 from engines.base.tables import Figure, Table
+from engines.base.views import Views
 
 ResultT = TypeVar("ResultT", bound=EngineResult)
 
@@ -94,6 +95,10 @@ class Engine(Generic[InputT, ResultT]):
     example_system: Callable[[str], dict[str, Any]] = lambda _name: {}
     # Two or three sentences that say what a run found. The third argument is its currency.
     findings: Callable[[InputT, ResultT, str | None], Sequence[str]] = lambda *_: ()
+    # What a report shows unasked: these headline figures, so many charts, and the open tables.
+    key_figures: Sequence[str] = ()
+    open_charts: int = 4
+    views: Callable[[InputT, ResultT], Views] = lambda _given, _result: {}
 
     def model_for(self, fields: Iterable[str]) -> type[BaseModel]:
         """The model of an input with these fields. They may be paths, such as `system/loads`."""

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Protocol
 
 from engines.base.charts import Axis, BarChart, Bars, Chart, Curve, CurveChart, Span, SpanChart
-from engines.base.tables import readable
+from engines.base.wording import rounded
 from engines.conjectural.schema import FirmResult, RetailerResult, SolvedCurve
 from engines.conjectural.search.record import Searched
 
@@ -34,8 +34,8 @@ def search_charts(
         "Where the chosen curves lie between their bounds",
         spans,
         f"Figures on a bound: {binding:,} of {len(spans):,}. Such a figure is set by the bound "
-        "that was given, so moving that bound may move the answer. Intercepts are in money/MWh "
-        "and slopes in money/MWh per MW.",
+        "that was given, so moving that bound may move the answer. Intercepts are prices per MWh, "
+        "and slopes their change for each MW.",
     )
     return [*_convergence(result), chosen]
 
@@ -82,5 +82,5 @@ def _shares(title: str, traded_mw: Mapping[str, float]) -> list[Chart]:
     if not total_mw:
         return []
     shares = Bars("Share", [100 * mw / total_mw for mw in traded_mw.values()])
-    caption = f"Each bar is a part of the {readable(total_mw)} MW traded."
+    caption = f"Each bar is a part of the {rounded(total_mw)} MW traded."
     return [BarChart(title, Axis("Share", "%"), list(traded_mw), [shares], caption=caption)]

@@ -7,7 +7,7 @@ import numpy as np
 
 from engines.base.charts import Axis, Curve, Mark
 from engines.base.fields import Floats
-from engines.base.tables import readable
+from engines.base.wording import rounded
 from engines.conjectural.ramps import Ramps
 from engines.conjectural.schema import SolvedCurve
 
@@ -68,5 +68,5 @@ class Window:
 
 
 def trade_marks(quantity_mw: float, price: float) -> list[Mark]:
-    label = f"{readable(quantity_mw)} MW at {readable(price)}/MWh"
+    label = f"{rounded(quantity_mw)} MW at {rounded(price)}/MWh"
     return [Mark(label, quantity_mw, price)] if quantity_mw else []

@@ -7,6 +7,7 @@ import numpy as np
 
 from engines.base.charts import Axis, Curve, CurveChart, Values
 from engines.base.timeline import TimelineInput
+from engines.base.wording import when
 
 QUANTITY = Axis("Quantity", "MW")
 PRICE = Axis("Price", "money/MWh")
@@ -31,5 +32,6 @@ def through_time(
     return CurveChart(title, time, axis, curves, caption=caption)
 
 
-def at_peak(title: str, period: int, periods: int) -> str:
-    return f"{title} at the peak (period {period + 1:,})" if periods > 1 else title
+def at_peak(title: str, period: int, periods: int, timeline: TimelineInput | None = None) -> str:
+    moment = when(timeline or TimelineInput(), period)
+    return f"{title} at the peak, {moment}" if periods > 1 else title

@@ -44,4 +44,5 @@ def taking_systems(
         tables=_converting(engine.tables),
         charts=_converting(engine.charts),
         findings=_converting(engine.findings),
+        views=_converting(engine.views),
     )

@@ -12,7 +12,7 @@ from engines.base.fields import Floats
 from engines.base.results import nullable
 from formats.report import drawing
 from formats.report.drawing import ALERT, GREY, INK, PALETTE, RULE, Drawing, Key
-from formats.report.text import breadth, number, shortened
+from formats.report.text import breadth, in_a_column, number, shortened
 from formats.report.thinning import floats
 
 _MOST_ROWS, _MOST_BARS = 24, 36
@@ -59,7 +59,7 @@ def _side_by_side(
     places = np.arange(len(names)) + (np.arange(groups)[:, None] - (groups - 1) / 2) * thickness
     for at in range(groups):
         _bars(axes, places[at], values[at], margins[at], thickness * 0.92, PALETTE[at])
-    _beside(axes, places.ravel(), [number(value) for value in nullable(values.ravel())])
+    _beside(axes, places.ravel(), in_a_column(nullable(values.ravel())))
     widest = _name_rows(axes, names)
     _scale(axes, chart, values, room=48 - widest)
     axes.set_xlabel(drawing.axis_title(chart.axis, 46 - widest // 2 - len(chart.axis.unit)))

@@ -10,6 +10,7 @@ from typing import Any, cast
 import numpy as np
 from matplotlib import dates
 from matplotlib.axes import Axes
+from matplotlib.ticker import FixedLocator
 
 from engines.base.charts import Curve, CurveChart, Mark, Values
 from engines.base.fields import Floats
@@ -21,6 +22,9 @@ _MARKERS = "oDs^vPX*"
 _DASHES = ((), (4, 1.6), (1.5, 1.2), (6, 1.5, 1.5, 1.5))
 _REFERENCE_DASHES = ((4, 3), (1, 2), (7, 2, 1, 2))
 _FEW, _DENSE = 16, 400
+# For ticks a year, month, day, hour, minute or second apart, and for one that begins the next size.
+_TICKS = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"]
+_FIRST_TICKS = ["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"]
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,9 @@ def draw_curves(chart: CurveChart) -> Drawing:
     drawing.graduate(axes.yaxis, room=200)
     if isinstance(start, datetime):
         calendar(axes, start.tzinfo, wide)
+        if any(trace.curve.style in ("joined", "points") for trace in traces):
+            low, high = axes.get_xlim()
+            axes.set_xlim(low - (high - low) / 25, high + (high - low) / 25)
     else:
         whole = all((np.nan_to_num(trace.x) % 1 == 0).all() for trace in traces)
         drawing.graduate(axes.xaxis, room=48, whole=whole)
@@ -141,9 +148,13 @@ def calendar(axes: Axes, zone: tzinfo | None, wide: bool) -> None:
     low, high = axes.dataLim.intervalx
     axes.set_xlim((low, high) if high > low else (low - 0.1, high + 0.1))
     kit: Any = dates
-    locator = kit.AutoDateLocator(tz=zone, minticks=3, maxticks=13 if wide else 8)
-    axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(kit.ConciseDateFormatter(locator, tz=zone, show_offset=False))
+    locator = kit.AutoDateLocator(tz=zone, minticks=3, maxticks=13 if wide else 7)
+    # Days are counted afresh in each month, so that a 31st would print over the next 1st.
+    ticks = locator.tick_values(*kit.num2date(axes.get_xlim(), zone))
+    room = np.diff(ticks, append=np.inf)
+    axes.xaxis.set_major_locator(FixedLocator(ticks[room > 0.6 * np.median(room[:-1])]))
+    looks = {"formats": _TICKS, "zero_formats": _FIRST_TICKS, "show_offset": False}
+    axes.xaxis.set_major_formatter(kit.ConciseDateFormatter(locator, tz=zone, **looks))
     first, last = (f"{kit.num2date(day, zone):%d %b %Y}".lstrip("0") for day in (low, high))
     days = first if first == last else f"{first} to {last}"
     axes.set_xlabel(f"{axes.get_xlabel()}, {days}" + (f" ({zone})" if zone else ""))

@@ -1,17 +1,20 @@
 """A table as a page shows it: cut to length, in blocks that fit a sheet of paper."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from itertools import islice, pairwise
+from itertools import compress, pairwise
 
 from engines.base.tables import Cell, Column, Table
-from formats.report.text import breadth, capitalised, number, shortened
+from engines.base.views import View
+from formats.report.ranking import chosen_rows
+from formats.report.text import as_text, breadth, capitalised, in_a_column
 
-_LEADING_ROWS, _OTHER_ROWS, _ROWS_IF_CUT = 100, 30, 12
-_ROWS_IN_FULL = 2_000
+__all__ = ["Grid", "Strip", "as_text", "grid"]
+
 _MOST_COLUMNS = 80
-_CELL_LETTERS = 300
+_MEGAWATTS = re.compile(r"\bmw\b")
 _ERROR = "± standard error"
 # Across A4 or Letter, in the size that tables are printed in.
 _SHEET_LETTERS = 112
@@ -40,59 +43,64 @@ class Grid:
     blocks: list[list[Strip]]
     # What is shown, if that is not all.
     cut: str
+    # Further rows, which a reader may unfold.
+    folded: Sequence[list[Strip]] = ()
+    # Whether even those leave some of the table to its file.
+    is_partial: bool = False
+    note: str = ""
+    # The row before which some are left out, if any.
+    gap: int | None = None
 
 
-def grid(table: Table, keys: int | None = None) -> Grid:
+def grid(table: Table, keys: int | None = None, view: View | None = None) -> Grid:
     """`keys` is how many leading columns name a row; by default, those before any figure."""
-    most = _ROWS_IN_FULL if table.in_full else _LEADING_ROWS if table.leading else _OTHER_ROWS
-    rows = list(islice(table.rows(), most + 1))
-    cut = []
-    if len(rows) > most:
-        rows = rows[: most if table.leading else _ROWS_IF_CUT]
-        cut.append(f"{len(rows)} rows")
-    if len(table.columns) > _MOST_COLUMNS:
-        cut.append(f"{_MOST_COLUMNS} columns")
+    view, name = view or View(is_open=table.leading), table.name
+    table = view.instead or table
+    chosen = chosen_rows(table, view)
     columns = table.columns[:_MOST_COLUMNS]
-    strips = [_strip(column, [row[at] for row in rows]) for at, column in enumerate(columns)]
+    is_wide = len(columns) < len(table.columns)
+    cut = f"{chosen.words} {f'The first {_MOST_COLUMNS} columns.' * is_wide}".strip()
+    shown, folded = (_laid_out(columns, rows, keys, view) for rows in (chosen.rows, chosen.folded))
+    is_partial = chosen.is_cut or is_wide
+    return Grid(name, table.title, shown, cut, folded, is_partial, view.note, chosen.gap)
+
+
+def _laid_out(
+    columns: Sequence[Column], rows: Sequence[Sequence[Cell]], keys: int | None, view: View
+) -> list[list[Strip]]:
+    if not rows:
+        return []
+    strips = [_strip(column, [row[at] for row in rows], view) for at, column in enumerate(columns)]
     for at, (figure, column) in enumerate(pairwise(columns), 1):
-        if column.name == f"{figure.name}_standard_error":
+        if column.name in _errors_of(figure):
             strips[at] = replace(strips[at], heading=_ERROR)
     if keys is None:
         naming = [not s.numeric or s.heading == "Period" for s in strips[:3]]
         keys = max([*naming, False].index(False), 1)
-    return Grid(table.name, table.title, _blocks(strips, keys) if rows else [], " and ".join(cut))
+    # A column with nothing in it, such as profit where no cost is given, only takes room.
+    filled = [
+        not at or (column.name not in view.hidden and any(row[at] is not None for row in rows))
+        for at, column in enumerate(columns)
+    ]
+    return _blocks(list(compress(strips, filled)), sum(filled[:keys]))
 
 
-def _strip(column: Column, cells: Sequence[Cell]) -> Strip:
+def _errors_of(figure: Column) -> set[str]:
+    return {f"{name}_standard_error" for name in (figure.name, figure.name.removesuffix("_mwh"))}
+
+
+def _strip(column: Column, cells: Sequence[Cell], view: View) -> Strip:
     numeric = not any(isinstance(cell, str | bool | datetime) for cell in cells)
-    heading = column.name if column.name.startswith("/") else capitalised(column.label)
-    sizes = [abs(cell) for cell in cells if isinstance(cell, float)]
-    if numeric and 1 <= max(sizes, default=0) < 1e15 and not column.name.startswith("/"):
-        decimals = _decimals(sizes)
-        texts = [_aligned(cell, decimals) for cell in cells]
-    elif column.name.startswith("/"):
+    is_varied = column.name.startswith("/")
+    heading = column.name if is_varied else capitalised(_MEGAWATTS.sub("MW", column.label))
+    if words := view.words.get(column.name):
+        cells = [words.get(cell, cell) if isinstance(cell, str) else cell for cell in cells]
+    if is_varied:
         # What a study varied is shown as it was given.
         texts = [f"{c:,.12g}" if isinstance(c, float) else as_text(c) for c in cells]
     else:
-        texts = [as_text(cell) for cell in cells]
-    return Strip(heading, column.unit, numeric, texts)
-
-
-def _decimals(sizes: Sequence[float]) -> int:
-    return 0 if max(sizes) >= 10_000 and not any(1e-6 < size < 100 for size in sizes) else 2
-
-
-def _aligned(cell: Cell, decimals: int) -> str:
-    """To its column's decimals, unless those would leave it fewer than two digits."""
-    if isinstance(cell, float) and not 1e-6 < abs(cell) < 0.1:
-        return f"{cell:z,.{decimals}f}"
-    return as_text(cell)
-
-
-def as_text(cell: Cell) -> str:
-    if isinstance(cell, datetime):
-        return cell.isoformat(" ", "minutes")
-    return shortened(cell, _CELL_LETTERS) if isinstance(cell, str) else number(cell)
+        texts = in_a_column(cells)
+    return Strip(view.headings.get(column.name, heading), column.unit, numeric, texts)
 
 
 def _blocks(strips: Sequence[Strip], keys: int) -> list[list[Strip]]:

@@ -3,7 +3,7 @@
 import base64
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
 
@@ -13,8 +13,10 @@ from markupsafe import Markup
 from engines.base.charts import Chart
 from engines.base.results import Check, Notice
 from engines.base.tables import Cell, Figure, Table
+from engines.base.views import View, Views
 from formats.report import text
-from formats.report.grids import as_text, grid
+from formats.report.grids import grid
+from formats.report.settings import Settings
 
 _STYLESHEET = (files("formats.report") / "templates" / "report.css").read_text("utf-8")
 _DIGEST = base64.b64encode(hashlib.sha256(_STYLESHEET.encode()).digest()).decode()
@@ -39,20 +41,36 @@ class Report:
     downloads: str = "the CSV file or the workbook"
     # How many leading columns name a row, if the tables' own cells do not show it.
     key_columns: int | None = None
+    findings: Sequence[str] = ()
+    settings: Settings | None = None
+    currency: str | None = None
+    # These are folded away, as are the tables whose views are not open.
+    more_figures: Sequence[Figure] = ()
+    more_charts: Sequence[Chart] = ()
+    # Without any, the leading tables are open.
+    views: Views = field(default_factory=dict)
+    # What is said of the charts as a whole.
+    chart_notes: Sequence[str] = ()
 
 
 def render(report: Report) -> str:
     # matplotlib is slow to import, and most processes never draw.
-    from formats.report.pictures import picture
+    from formats.report.pictures import paired, picture
 
     units = [figure.unit for figure in report.figures]
     units += [column.unit for table in report.tables for column in table.columns]
-    tables = sorted(report.tables, key=lambda table: not table.leading)
+    views = report.views or {t.name: View(is_open=True) for t in report.tables if t.leading}
+    grids = {t.name: grid(t, report.key_columns, views.get(t.name, View())) for t in report.tables}
+    opened = [grids.pop(name) for name, view in views.items() if view.is_open and name in grids]
+    charts = enumerate([*report.charts, *report.more_charts], 1)
+    pictures = [picture(chart, f"chart{at}") for at, chart in charts]
     page = _template().render(
         report=report,
-        pictures=[picture(chart, f"chart{at}") for at, chart in enumerate(report.charts, 1)],
-        grids=[grid(table, report.key_columns) for table in tables],
-        has_money=any("money" in unit for unit in units),
+        pictures=paired(pictures[: len(report.charts)]),
+        more_pictures=paired(pictures[len(report.charts) :]),
+        grids=opened,
+        more_grids=list(grids.values()),
+        has_money=not report.currency and any("money" in unit for unit in units),
         policy=CONTENT_SECURITY_POLICY,
         stylesheet=Markup(_STYLESHEET),
     )
@@ -69,9 +87,10 @@ def _template() -> Template:
         lstrip_blocks=True,
     )
     environment.filters |= {
-        "as_text": as_text,
+        "as_text": text.as_text,
         "capitalised": text.capitalised,
-        "interval": text.interval_of,
+        "headline_number": text.headline_number,
+        "interval": text.interval_in_words,
         "number": text.number,
         "shortened": text.shortened,
     }

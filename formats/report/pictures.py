@@ -4,6 +4,7 @@ import io
 import re
 import threading
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 from xml.etree import ElementTree
@@ -62,6 +63,13 @@ def picture(chart: Chart, prefix: str) -> Picture:
     width, height = drawn.figure.get_size_inches()
     size = "wide" if width > NARROW else "tall" if height > _TALL_INCHES else ""
     return Picture(chart.title, caption, drawn.keys, svg, size)
+
+
+def paired(pictures: Sequence[Picture]) -> list[Picture]:
+    """Those of half the page's width move up to the first of them, so that they share rows."""
+    halves = [at for at, each in enumerate(pictures) if each.size != "wide"]
+    order = sorted(range(len(pictures)), key=lambda at: halves[0] if at in halves else at)
+    return [pictures[at] for at in order]
 
 
 def _draw(chart: Chart) -> Drawing:

@@ -3,10 +3,13 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from datetime import datetime
 
 from engines.base.results import Estimate
-from engines.base.tables import Figure, SkewedFigure, readable
+from engines.base.tables import Cell, Figure, SkewedFigure, readable
+from engines.base.wording import Wording, rounded
 
+_CELL_LETTERS = 300
 # What XML cannot hold, and the overrides that would reverse the figures beside a name.
 _UNPRINTABLE = re.compile(
     "[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff\u202a-\u202e\u2066-\u2069]"
@@ -43,7 +46,35 @@ def capitalised(text: str) -> str:
 
 
 def number(value: float | None) -> str:
-    return f"{value:.3g}" if value and abs(value) >= 1e15 else readable(value)
+    if value and abs(value) >= 1e15:
+        return f"{value:.3g}"
+    return readable(value).removesuffix(".00")
+
+
+def headline_number(value: float | None) -> str:
+    """A count is exact, and any other figure rounded."""
+    return rounded(value) if isinstance(value, float) else number(value)
+
+
+def in_a_column(values: Sequence[Cell]) -> list[str]:
+    """Figures that stand under one another, with the same decimals."""
+    sizes = [abs(value) for value in values if isinstance(value, float)]
+    if not 1 <= max(sizes, default=0) < 1e15:
+        return [as_text(value) for value in values]
+    is_whole = all(abs(size - round(size)) < 1e-6 for size in sizes)
+    is_large = max(sizes) >= 10_000 and not any(1e-6 < size < 100 for size in sizes)
+    decimals = 0 if is_whole or is_large else 2
+    # The column's decimals would leave a very small figure fewer than two digits.
+    return [
+        f"{v:z,.{decimals}f}" if isinstance(v, float) and not 1e-6 < abs(v) < 0.1 else as_text(v)
+        for v in values
+    ]
+
+
+def as_text(cell: Cell) -> str:
+    if isinstance(cell, datetime):
+        return cell.isoformat(" ", "minutes")
+    return shortened(cell, _CELL_LETTERS) if isinstance(cell, str) else number(cell)
 
 
 def in_full(values: Iterable[float]) -> list[str]:
@@ -68,6 +99,10 @@ def interval_of(figure: Figure) -> Sequence[float]:
         return ()
     margin = margin_of(figure.standard_error)
     return figure.value - margin, figure.value + margin
+
+
+def interval_in_words(figure: Figure) -> str:
+    return Wording().span(ends, "") if (ends := interval_of(figure)) else ""
 
 
 def margin_of(standard_error: float) -> float:

@@ -77,3 +77,9 @@ def solve_through_json(engine, given):
         outcomes = [stored(stages.outcome_model, outcome) for outcome in reversed(outcomes)]
         reached = stages.combine(given, shared, outcomes)
     return engine.certify(given, reached)
+
+
+def told(engine, given):
+    """The findings of a run in euros."""
+    given = engine.read_input(given)
+    return list(engine.findings(given, engine.solve(given), "EUR"))

@@ -67,3 +67,8 @@ def assert_self_contained(page):
         for name in attributes.keys() & {"href", "clip-path"}:
             assert attributes[name].removeprefix("url(").rstrip(")") in {f"#{i}" for i in ids}
     assert not re.search(r"@import|url\((?!#)", page)
+
+
+def unfolded(page):
+    """What a reader sees before opening anything."""
+    return re.sub(r"<details.*?</details>", "", page, flags=re.S)

@@ -12,6 +12,7 @@ from engines.base.fields import InputModel
 from engines.base.results import Check, EngineResult, Notice
 from engines.base.tables import Column, Figure, Table
 from formats.export.tables import common_tables, result_tables
+from workers.outcomes import findings_of
 
 _ROWS_SAMPLED = 100
 
@@ -46,7 +47,7 @@ class Overview(BaseModel):
         cls, engine: AnyEngine, given: InputModel, result: EngineResult, currency: str | None = None
     ) -> Self:
         return cls(
-            findings=list(engine.findings(given, result, currency)),
+            findings=findings_of(engine, given, result, currency),
             figures=in_currency(currency, engine.headline(result)),
             checks=result.checks,
             warnings=result.warnings,

@@ -70,7 +70,8 @@ def study_workbook(database: Database, order: Order, file: BinaryIO) -> None:
 
 
 def study_page(database: Database, order: Order, file: BinaryIO) -> None:
-    file.write(study_report(Comparison.load(database, order.workspace, order.id)).encode())
+    comparison = Comparison.load(database, order.workspace, order.id)
+    file.write(study_report(comparison, comparison.first_input(database, order.workspace)).encode())
 
 
 def require_table(name: str, names: list[str]) -> None:

@@ -3,11 +3,13 @@
 from engines.base.engine import Cost, Engine
 from engines.conjectural.bilateral.charts import charts
 from engines.conjectural.bilateral.checks import check
+from engines.conjectural.bilateral.findings import findings
 from engines.conjectural.bilateral.from_system import BilateralSystemInput
 from engines.conjectural.bilateral.schema import BilateralInput, BilateralResult
 from engines.conjectural.bilateral.stages import STAGES
 from engines.conjectural.bilateral.tables import headline, tables
 from engines.conjectural.schema import count_resources
+from engines.conjectural.views import views
 from engines.system.engine import taking_systems
 
 # Restarts nearly always stall by then.
@@ -41,6 +43,9 @@ _OWN = Engine(
     tables=tables,
     headline=headline,
     charts=charts,
+    findings=findings,
+    views=views,
+    key_figures=("price", "quantity_mw", "total_profit"),
     always_queued=True,
 )
 ENGINE = taking_systems(BilateralSystemInput, _OWN)

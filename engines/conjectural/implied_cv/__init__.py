@@ -4,9 +4,11 @@ from engines.base.engine import Cost, Engine
 from engines.base.stages import in_one_part
 from engines.conjectural.implied_cv.charts import charts
 from engines.conjectural.implied_cv.checks import check
+from engines.conjectural.implied_cv.findings import findings
 from engines.conjectural.implied_cv.schema import ImpliedCvInput, ImpliedCvResult
 from engines.conjectural.implied_cv.solve import solve
 from engines.conjectural.implied_cv.tables import headline, tables
+from engines.conjectural.implied_cv.views import views
 
 
 def _estimate(given: ImpliedCvInput) -> Cost:
@@ -27,4 +29,6 @@ ENGINE = Engine(
     tables=tables,
     headline=headline,
     charts=charts,
+    findings=findings,
+    views=views,
 )

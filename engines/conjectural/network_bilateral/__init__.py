@@ -3,6 +3,7 @@
 from engines.base.engine import Cost, Engine
 from engines.conjectural.network_bilateral.charts import charts
 from engines.conjectural.network_bilateral.checks import check
+from engines.conjectural.network_bilateral.findings import findings
 from engines.conjectural.network_bilateral.from_system import NetworkBilateralSystemInput
 from engines.conjectural.network_bilateral.schema import (
     NetworkBilateralInput,
@@ -11,6 +12,7 @@ from engines.conjectural.network_bilateral.schema import (
 from engines.conjectural.network_bilateral.stages import STAGES
 from engines.conjectural.network_bilateral.tables import headline, tables
 from engines.conjectural.schema import PRICE_TAKER
+from engines.conjectural.views import views
 from engines.system.engine import taking_systems
 
 
@@ -48,6 +50,8 @@ _OWN = Engine(
     tables=tables,
     headline=headline,
     charts=charts,
+    findings=findings,
+    views=views,
     always_queued=True,
 )
 ENGINE = taking_systems(NetworkBilateralSystemInput, _OWN)

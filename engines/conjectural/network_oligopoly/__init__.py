@@ -4,6 +4,7 @@ from engines.base.engine import Cost, Engine
 from engines.base.stages import in_one_part
 from engines.conjectural.network_oligopoly.charts import charts
 from engines.conjectural.network_oligopoly.checks import check
+from engines.conjectural.network_oligopoly.findings import findings
 from engines.conjectural.network_oligopoly.from_system import NetworkOligopolySystemInput
 from engines.conjectural.network_oligopoly.schema import (
     NetworkOligopolyInput,
@@ -11,6 +12,7 @@ from engines.conjectural.network_oligopoly.schema import (
 )
 from engines.conjectural.network_oligopoly.solve import solve
 from engines.conjectural.network_oligopoly.tables import headline, tables
+from engines.conjectural.network_oligopoly.views import views
 from engines.system.engine import taking_systems
 
 
@@ -35,5 +37,7 @@ _OWN = Engine(
     tables=tables,
     headline=headline,
     charts=charts,
+    findings=findings,
+    views=views,
 )
 ENGINE = taking_systems(NetworkOligopolySystemInput, _OWN)

@@ -5,10 +5,12 @@ from engines.base.stages import in_one_part
 from engines.conjectural.oligopoly.charts import charts
 from engines.conjectural.oligopoly.checks import check
 from engines.conjectural.oligopoly.equilibrium import solve
+from engines.conjectural.oligopoly.findings import findings
 from engines.conjectural.oligopoly.from_system import OligopolySystemInput
 from engines.conjectural.oligopoly.schema import OligopolyInput, OligopolyResult
 from engines.conjectural.oligopoly.tables import headline, tables
 from engines.conjectural.schema import count_resources
+from engines.conjectural.views import views
 from engines.system.engine import taking_systems
 
 
@@ -32,5 +34,15 @@ _OWN = Engine(
     tables=tables,
     headline=headline,
     charts=charts,
+    findings=findings,
+    views=views,
+    key_figures=(
+        "price",
+        "competitive_price",
+        "quantity_mw",
+        "total_profit",
+        "deadweight_loss",
+        "hhi",
+    ),
 )
 ENGINE = taking_systems(OligopolySystemInput, _OWN)

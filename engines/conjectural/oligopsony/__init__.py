@@ -5,8 +5,10 @@ from engines.base.stages import in_one_part
 from engines.conjectural.oligopsony.charts import charts
 from engines.conjectural.oligopsony.checks import check
 from engines.conjectural.oligopsony.equilibrium import solve
+from engines.conjectural.oligopsony.findings import findings
 from engines.conjectural.oligopsony.schema import OligopsonyInput, OligopsonyResult
 from engines.conjectural.oligopsony.tables import headline, tables
+from engines.conjectural.views import views
 
 
 def _estimate(given: OligopsonyInput) -> Cost:
@@ -27,4 +29,6 @@ ENGINE = Engine(
     tables=tables,
     headline=headline,
     charts=charts,
+    findings=findings,
+    views=views,
 )

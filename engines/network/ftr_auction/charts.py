@@ -16,9 +16,9 @@ _MOST_BARS = 20
 
 def charts(given: FtrAuctionInput, result: FtrAuctionResult) -> list[Chart]:
     return [
-        *_awards(given, result),
         *_binding(result),
         *_margins(given, result),
+        *_awards(given, result),
         *_sales(given, result),
         *_prices(result),
         *_payouts(result),

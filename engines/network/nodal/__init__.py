@@ -3,10 +3,12 @@
 from engines.base.engine import Engine
 from engines.network.nodal.charts import charts
 from engines.network.nodal.checks import check
+from engines.network.nodal.findings import findings
 from engines.network.nodal.results import NodalResult
 from engines.network.nodal.schema import NodalInput
 from engines.network.nodal.stages import STAGES, estimate
 from engines.network.nodal.tables import headline, tables
+from engines.network.nodal.views import views
 from engines.system.engine import taking_systems
 
 _OWN = Engine(
@@ -22,5 +24,7 @@ _OWN = Engine(
     tables=tables,
     headline=headline,
     charts=charts,
+    findings=findings,
+    views=views,
 )
 ENGINE = taking_systems(NodalInput, _OWN)

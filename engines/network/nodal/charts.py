@@ -4,6 +4,7 @@ import numpy as np
 
 from engines.base.charts import Axis, Chart, Curve, CurveChart, Link, Values
 from engines.base.fields import Floats
+from engines.base.wording import when
 from engines.network import charts as shared
 from engines.network.nodal.results import NodalResult
 from engines.network.nodal.schema import NodalInput
@@ -66,7 +67,7 @@ def _diagram(given: NodalInput, result: NodalResult, period: int) -> list[Chart]
     if given.is_power_flow:
         title = "Flows on the network"
     if given.periods > 1:
-        title += f" in period {period + 1:,}"
+        title += f" {when(given, period)}"
         caption = "" if given.is_power_flow else "No period has prices further apart than this one."
     links = []
     for link, chosen in zip(given.system.links, result.links, strict=True):

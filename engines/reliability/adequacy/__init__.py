@@ -3,12 +3,14 @@
 from engines.base.engine import Engine
 from engines.reliability.adequacy.charts import charts
 from engines.reliability.adequacy.checks import check
+from engines.reliability.adequacy.findings import findings
 from engines.reliability.adequacy.from_system import AdequacySystemInput
 from engines.reliability.adequacy.results import AdequacyResult
 from engines.reliability.adequacy.schema import AdequacyInput
 from engines.reliability.adequacy.sizing import estimate
 from engines.reliability.adequacy.study import STAGES
 from engines.reliability.adequacy.tables import headline, tables
+from engines.reliability.adequacy.views import views
 from engines.system.engine import taking_systems
 
 _OWN = Engine(
@@ -24,5 +26,15 @@ _OWN = Engine(
     tables=tables,
     headline=headline,
     charts=charts,
+    findings=findings,
+    views=views,
+    key_figures=(
+        "lole_hours",
+        "eens_mwh",
+        "lole_days",
+        "elcc_*",
+        "any_loss_probability",
+        "worst_5_percent_mwh",
+    ),
 )
 ENGINE = taking_systems(AdequacySystemInput, _OWN)

@@ -5,6 +5,7 @@ from typing import Any
 
 from engines.base.results import Estimate
 from engines.base.tables import Cell, Column, Figure, Table, table_of
+from engines.reliability.contract_premium.averages import premium_per_mw, saving
 from engines.reliability.contract_premium.results import WORLDS, ContractPremiumResult
 from engines.reliability.contract_premium.schema import ContractPremiumInput
 
@@ -31,6 +32,7 @@ def headline(result: ContractPremiumResult) -> list[Figure]:
 
     insured, bare = result.with_contract, result.without_contract
     supply, change = result.supply_premium_estimate, result.cost_change
+    rate, per_mw = premium_per_mw(result), "Average premium per MW"
     return [
         figure("premium_total", "Premiums from consumers", result.premium_total),
         Figure(
@@ -56,6 +58,12 @@ def headline(result: ContractPremiumResult) -> list[Figure]:
             "MWh",
         ),
         *([figure("cost_change", "Change in consumers' cost", change)] if change else []),
+        *([figure("premium_per_mw", per_mw, rate, "money/MW")] if rate else []),
+        *(
+            [figure("saving", "Consumers' saving (+) or cost (−)", saving(result))]
+            if change
+            else []
+        ),
     ]
 
 

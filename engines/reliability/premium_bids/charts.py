@@ -1,7 +1,7 @@
 """Premium bids as charts."""
 
 from engines.base.charts import Axis, BarChart, Bars, Chart, Curve, CurveChart
-from engines.base.tables import readable
+from engines.base.wording import rounded
 from engines.network.charts import held
 from engines.reliability.premium_bids.schema import PremiumBidsInput, PremiumBidsResult
 
@@ -48,7 +48,7 @@ def _by_block(
 ) -> Chart:
     """Bars for a few blocks, and steps for many."""
     if len(edges_mw) - 1 <= _MOST_BAR_BLOCKS:
-        names = [f"Up to {readable(mw).removesuffix('.00')} MW" for mw in edges_mw[1:]]
+        names = [f"Up to {rounded(mw, 2)} MW" for mw in edges_mw[1:]]
         groups = [Bars(label, values) for label, values in series.items()]
         return BarChart(title, axis, names, groups, caption=caption)
     curves = [Curve(label, edges_mw, held(values), "steps") for label, values in series.items()]

@@ -4,9 +4,11 @@ from engines.base.engine import Engine
 from engines.base.stages import in_one_part
 from engines.spot.auction.charts import charts
 from engines.spot.auction.checks import check
+from engines.spot.auction.findings import findings
 from engines.spot.auction.schema import AuctionInput, AuctionResult
 from engines.spot.auction.solve import estimate, solve
 from engines.spot.auction.tables import headline, tables
+from engines.spot.auction.views import views
 
 ENGINE = Engine(
     name="auction",
@@ -21,4 +23,6 @@ ENGINE = Engine(
     tables=tables,
     headline=headline,
     charts=charts,
+    findings=findings,
+    views=views,
 )

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from engines.base.charts import Axis, BarChart, Bars, Chart, Curve, CurveChart, Mark, Values
-from engines.base.tables import readable
+from engines.base.wording import rounded
 from engines.spot.auction.crossing import Crossing
 from engines.spot.auction.schema import AuctionBidderResult, AuctionInput, AuctionResult
 from engines.spot.charts import PRICE, QUANTITY, at_peak, through_time
@@ -34,9 +34,9 @@ def _crossing(given: AuctionInput, result: AuctionResult) -> CurveChart:
     crossing = Crossing.of(given, peak, price, float(wanted_mw[peak]), result)
     marks = []
     if price is not None:
-        marks.append(Mark(f"{readable(volume_mw)} MW at {readable(price)}/MWh", volume_mw, price))
+        marks.append(Mark(f"{rounded(volume_mw)} MW at {rounded(price)}/MWh", volume_mw, price))
     return CurveChart(
-        at_peak("Supply against demand", peak, len(wanted_mw)),
+        at_peak("Supply against demand", peak, len(wanted_mw), given),
         QUANTITY,
         PRICE,
         [Curve("Supply", *crossing.supply), Curve("Demand", *crossing.demand)],
@@ -56,8 +56,8 @@ def _caption(result: AuctionResult, period: int, crossing: Crossing) -> str:
         ("They cross at the clearing price and volume.", priced),
         ("Nothing is traded.", not result.volume_mw[period]),
         ("No bid sets a price.", not priced),
-        (f"Supply falls {readable(short_mw)} MW short of the fixed demand.", short_mw),
-        (f"Demand is net of {readable(local_mw)} MW of local generation.", local_mw),
+        (f"Supply falls {rounded(short_mw)} MW short of the fixed demand.", short_mw),
+        (f"Demand is net of {rounded(local_mw)} MW of local generation.", local_mw),
         (f"Bidders left out for breaking a limit: {crossing.dropped:,}.", crossing.dropped),
         (f"Bidders held at their minimum at any price: {crossing.held:,}.", crossing.held),
     ]
@@ -90,6 +90,6 @@ def _shares(
     if not any(bidder.energy_mwh for bidder in bidders):
         return []
     shares = Bars("Share", [100 * bidder.energy_mwh / total_mwh for bidder in bidders])
-    caption = f"Each bar is a part of the {readable(total_mwh)} MWh traded in the run.{rest}"
+    caption = f"Each bar is a part of the {rounded(total_mwh)} MWh traded in the run.{rest}"
     names = [bidder.name for bidder in bidders]
     return [BarChart(title, Axis("Share", "%"), names, [shares], caption=caption)]

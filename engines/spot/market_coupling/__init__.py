@@ -4,10 +4,12 @@ from engines.base.engine import Engine
 from engines.base.stages import in_one_part
 from engines.spot.market_coupling.charts import charts
 from engines.spot.market_coupling.checks import check
+from engines.spot.market_coupling.findings import findings
 from engines.spot.market_coupling.results import MarketCouplingResult
 from engines.spot.market_coupling.schema import MarketCouplingInput
 from engines.spot.market_coupling.solve import estimate, solve
 from engines.spot.market_coupling.tables import headline, tables
+from engines.spot.market_coupling.views import views
 
 ENGINE = Engine(
     name="market_coupling",
@@ -22,4 +24,6 @@ ENGINE = Engine(
     tables=tables,
     headline=headline,
     charts=charts,
+    findings=findings,
+    views=views,
 )

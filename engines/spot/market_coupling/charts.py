@@ -7,7 +7,7 @@ import numpy as np
 
 from engines.base.charts import Axis, Chart, CurveChart, Mark, Values
 from engines.base.fields import Floats
-from engines.base.tables import readable
+from engines.base.wording import rounded, when
 from engines.network.charts import ranked_bars
 from engines.spot.charts import PRICE, QUANTITY, through_time
 from engines.spot.market_coupling.chart_curves import curves
@@ -126,7 +126,7 @@ def _crossings(
     for block, outcome in zip(given.block_orders, result.block_orders, strict=True):
         blocks_mw[block.zone, block.side] += outcome.ratio * volumes_mw.get(block.name, 0.0)
 
-    when = f" in period {at + 1:,}" if given.periods > 1 else ""
+    moment = f" {when(given, at)}" if given.periods > 1 else ""
     found: list[Chart] = []
     for zone in shown:
         if (price := zone.price[at]) is None:
@@ -137,18 +137,18 @@ def _crossings(
             "buy": blocks_mw[zone.name, "buy"] + max(export_mw, 0),
         }
         volume_mw = max(zone.sold_mw[at], zone.bought_mw[at])
-        mark = Mark(f"{readable(volume_mw)} MW at {readable(price)}/MWh", volume_mw, price)
-        title = f"Supply against demand in {zone.name}{when}"
+        mark = Mark(f"{rounded(volume_mw)} MW at {rounded(price)}/MWh", volume_mw, price)
+        title = f"Supply against demand in {zone.name}{moment}"
         lines = curves(books[zone.name], price, taken_mw)
-        caption = _caption(export_mw, explained=bool(found), chosen=bool(when))
+        caption = _caption(export_mw, explained=bool(found), chosen=bool(moment))
         found.append(CurveChart(title, QUANTITY, PRICE, lines, [mark], caption))
     return found
 
 
 def _caption(export_mw: float, *, explained: bool, chosen: bool) -> str:
     sentences = [
-        (f"Demand includes {readable(export_mw)} MW of net exports.", export_mw > 1e-6),
-        (f"Supply includes {readable(-export_mw)} MW of net imports.", export_mw < -1e-6),
+        (f"Demand includes {rounded(export_mw)} MW of net exports.", export_mw > 1e-6),
+        (f"Supply includes {rounded(-export_mw)} MW of net imports.", export_mw < -1e-6),
         ("Accepted blocks count at any price, and rejected ones not at all.", not explained),
         ("The curves are cut to the prices near the zone's own.", True),
         ("No period has prices further apart than this one.", chosen and not explained),

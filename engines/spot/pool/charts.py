@@ -1,14 +1,16 @@
 """A pool result as charts."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from engines.base.charts import Axis, BarChart, Bars, Chart, Curve, CurveChart, Mark
 from engines.base.fields import Floats
-from engines.base.tables import readable
+from engines.base.wording import rounded
 from engines.spot.charts import PRICE, QUANTITY, at_peak, held_steps, through_time
+from engines.spot.pool.dispatch_chart import dispatch_charts
 from engines.spot.pool.schema import PoolInput, PoolResult
 from engines.spot.pool.tables import DESIGN_LABELS
 
@@ -19,7 +21,23 @@ _OVERLAP = "Designs that pay the same hide one another."
 
 
 def charts(given: PoolInput, result: PoolResult) -> list[Chart]:
-    return [_stack(given, result), *_over_time(given, result), _by_generator(given, result)]
+    stack, by_generator = _stack(given, result), _by_generator(given, result)
+    if given.periods == 1:
+        return [stack, by_generator]
+    prices, dispatch = _prices(given, result), dispatch_charts(given, result)
+    return [prices, stack, *dispatch, *_over_time(given, result), by_generator]
+
+
+def _prices(given: PoolInput, result: PoolResult) -> CurveChart:
+    design = result.designs[0]
+    series = {"Marginal price": design.smp}
+    caption = "The marginal price is the dearest bid needed to meet demand."
+    if design.purchase_price != design.smp:
+        series["Purchase price"] = design.purchase_price
+        caption += " The purchase price, which a pool pays, allows for the risk of losing load."
+    if None in design.smp:
+        caption += " A gap is a period with no demand."
+    return through_time("Prices through time", given, PRICE, series, caption)
 
 
 def _stack(given: PoolInput, result: PoolResult) -> CurveChart:
@@ -38,17 +56,17 @@ def _stack(given: PoolInput, result: PoolResult) -> CurveChart:
         demand_mw, smp = given.demand_mw[period], design.smp[period]
         curves.append(Curve(label, [demand_mw] * 2, height))
         if smp is not None and not design.unserved_mw[period]:
-            marks.append(Mark(f"{readable(demand_mw)} MW at {readable(smp)}/MWh", demand_mw, smp))
+            marks.append(Mark(f"{rounded(demand_mw)} MW at {rounded(smp)}/MWh", demand_mw, smp))
     caption = (
         "Offers are stacked from the cheapest. The step that demand crosses sets the system "
         "marginal price."
     )
     if short_mw := design.unserved_mw[peak]:
         caption += (
-            f" Here the offers fall {readable(short_mw)} MW short, so the price is the value of "
-            f"lost load, {readable(given.voll)} money/MWh."
+            f" Here the offers fall {rounded(short_mw)} MW short, so the price is the value of "
+            f"lost load, {rounded(given.voll)} per MWh."
         )
-    title = at_peak("The supply stack against demand", peak, given.periods)
+    title = at_peak("The supply stack", peak, given.periods, given)
     return CurveChart(title, QUANTITY, PRICE, curves, marks, caption)
 
 
@@ -83,8 +101,6 @@ def _by_generator(given: PoolInput, result: PoolResult) -> BarChart:
 
 
 def _over_time(given: PoolInput, result: PoolResult) -> list[Chart]:
-    if given.periods == 1:
-        return []
     hourly = {
         DESIGN_LABELS[design.name]: np.array(design.revenue) / given.period_hours
         for design in result.designs
@@ -122,12 +138,17 @@ def _trend(given: PoolInput, hourly: dict[str, Floats]) -> CurveChart:
     # Whole weeks, so that weekends do not show as a pattern that is not there.
     step_days = 1 if days <= _MOST_STEPS else 7 * math.ceil(days / 7 / _MOST_STEPS)
     length = max(1, round(step_days / period_days))
-    edges = np.append(np.arange(0, given.periods, length), given.periods) * period_days
+    cuts = np.append(np.arange(0, given.periods, length), given.periods)
+    curves = _means(hourly, np.arange(given.periods) // length, cuts * period_days)
+    time = Axis("Time from the start", "days")
+    if stamps := given.stamps(given.periods + 1):
+        time, dates = Axis("Time"), [stamps[cut] for cut in cuts.tolist()]
+        curves = [replace(curve, x=dates) for curve in curves]
     return CurveChart(
         "Revenue through the run",
-        Axis("Time from the start", "days"),
+        time,
         _HOURLY_REVENUE,
-        _means(hourly, np.arange(given.periods) // length, edges),
+        curves,
         caption="What all generators together earn an hour, averaged over "
         f"{length * period_days:.3g}-day steps. {_OVERLAP}",
     )

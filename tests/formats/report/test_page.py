@@ -65,7 +65,7 @@ def test_the_policy_admits_the_stylesheet_alone():
 
 def test_a_sampled_figure_has_its_95_percent_interval():
     page = page_of(figures=[Figure("cost", "Cost", 100.0, "money", 10.0)])
-    assert "80.40 to 119.60" in page
+    assert "80.4 to 119.6" in page
     assert page.count("currency of the input") == 1
 
 
@@ -82,8 +82,17 @@ def test_a_year_of_periods_and_2000_buses_stay_small():
         tables=[Table("t", "T", [Column("period")], lambda: ([p] for p in range(periods)))],
     )
     assert len(page) < 100_000
-    for note in ("Thinned", "24 largest in size of 2,000", ">Bus 7<", "too large", "first 12 rows"):
+    for note in ("Thinned", "24 largest in size of 2,000", ">Bus 7<", "too large", "first 24 rows"):
         assert note in page
+
+
+def test_the_last_day_of_a_month_does_not_print_over_the_next():
+    days = [datetime(2027, 1, 11, tzinfo=UTC) + timedelta(hours=hour) for hour in range(505)]
+    texts = Markup(
+        page_of(CurveChart("a", Axis("Time"), PRICE, [Curve("a", days, range(505))]))
+    ).texts
+    assert {"29 Jan", "01 Feb"} <= set(texts)
+    assert "31 Jan" not in texts
 
 
 def test_charts_without_values_say_so():

@@ -101,6 +101,7 @@ def test_the_digest_covers_all_compiled_code_and_what_it_imports():
     assert set(filter(Path.exists, needed)) <= set(compiling.source_files())
 
 
-def test_the_api_and_the_commands_load_without_numba():
-    program = "import sys, api.server, cli.main, workers.process; sys.exit('numba' in sys.modules)"
+def test_the_api_and_the_commands_load_without_numba_or_matplotlib():
+    program = "import sys, api.server, cli.main, workers.process, workers.reports\n"
+    program += "sys.exit('numba' in sys.modules or 'matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0

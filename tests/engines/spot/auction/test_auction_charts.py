@@ -39,7 +39,7 @@ def test_a_shortage_is_told_and_leaves_a_gap_in_the_price():
     given = {"suppliers": [steps("A", (10, 5))], "demand_mw": [4, 25, 6], "period_hours": 0.5}
     _, (crossing, price, volume, _) = charted(ENGINE, given)
     assert "period 2" in crossing.title
-    assert "15.00 MW short" in crossing.caption
+    assert "15 MW short" in crossing.caption
     np.testing.assert_equal(price.curves[0].y, [5, np.nan, 5, 5])
     assert list(price.curves[0].x) == [0, 0.5, 1, 1.5]
     assert [curve.label for curve in volume.curves] == ["Sold", "Unserved"]

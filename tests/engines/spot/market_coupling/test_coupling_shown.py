@@ -52,4 +52,5 @@ def test_a_report_lists_hundreds_of_rejected_blocks_though_no_zone_has_a_price()
     market = {"zones": ["A"], "periods": 1, "block_orders": blocks, "block_volumes": volumes}
     tables, charts = shown(*solved(market))
     page = grid(tables["rejected_blocks"])
-    assert (page.cut, page.blocks[0][0].cells, charts) == ("", names, [])
+    listed = [*page.blocks[0][0].cells, *page.folded[0][0].cells]
+    assert (page.is_partial, listed, charts) == (False, names, [])

@@ -7,7 +7,9 @@ from tests.support.pool import fleet, random_market
 
 
 def assert_agrees(given):
-    result, (stack, *over_time, by_generator) = charted(ENGINE, given)
+    result, (*charts, by_generator) = charted(ENGINE, given)
+    (stack,) = (chart for chart in charts if chart.title.startswith("The supply stack"))
+    over_time = [chart for chart in charts if chart.title.startswith("Revenue")]
     peak, first = np.argmax(given["demand_mw"]), result.designs[0]
     if first.unserved_mw[peak]:
         assert "MW short" in stack.caption
@@ -29,6 +31,26 @@ def test_examples(name):
 def test_random_markets():
     for seed in range(40):
         assert_agrees(random_market(seed) | {"detail": "summary"})
+
+
+@pytest.mark.parametrize("detail", ["full", "summary"])
+def test_prices_and_dispatch_through_time(detail):
+    given = {"generators": fleet((50, 30), (100, 10), (10, 0)), "demand_mw": [60, 130, 200]}
+    _, (prices, _, dispatch, *_) = charted(ENGINE, given | {"detail": detail, "voll": 900})
+    assert list(prices.curves[0].y[:-1]) == [10, 30, 900]
+    assert [(layer.label, list(layer.values)) for layer in dispatch.layers] == [
+        ("C", [10, 10, 10]),
+        ("B", [50, 100, 100]),
+        ("A", [0, 20, 50]),
+        ("Unserved", [0, 0, 40]),
+    ]
+
+
+def test_many_generators_are_stacked_in_bands_that_meet_demand():
+    given = {"generators": fleet(*((10, price) for price in range(40))), "demand_mw": [95, 400]}
+    _, (_, _, dispatch, *_) = charted(ENGINE, given)
+    assert dispatch.layers[0].label == "5 generators bidding 0 to 4"
+    assert np.sum([layer.values for layer in dispatch.layers], axis=0).tolist() == [95, 400]
 
 
 def test_nothing_offered_and_one_period():

@@ -86,7 +86,7 @@ def test_a_skewed_interval_is_shown_as_it_is():
     skewed = Estimate(mean=90, standard_error=9, ci95=[61, 100])
     credit = result.capacity_credit[0].model_copy(update={"elcc_mw": skewed})
     result = result.model_copy(update={"capacity_credit": [credit]})
-    assert "61.00 to 100.00" in page_of(figures=ENGINE.headline(result))
+    assert ">61 to 100<" in page_of(figures=ENGINE.headline(result))
     whisker = draw_bars(ENGINE.charts(given, result)[2]).figure.axes[0].collections[0]
     assert whisker.get_segments()[0][:, 0].tolist() == [61, 100]
 
