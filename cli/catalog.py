@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cli.exits import ExitCode, stop
+from workers.boot import loading
 
 if TYPE_CHECKING:
     from engines.base.engine import AnyEngine
@@ -31,18 +32,19 @@ def example(
     name: Annotated[str | None, typer.Argument(help="By default, the first.")] = None,
 ) -> None:
     """Print an example request, ready to post or to edit."""
-    from engines.base.fields import suggest
-
     examples = engine_named(engine).all_examples
     name = name or next(iter(examples))
     if name not in examples:
+        from engines.base.fields import suggest
+
         stop(f"No such example. {suggest(name, examples, 'examples')}", ExitCode.BAD_INPUT)
     typer.echo(json.dumps(examples[name].request(engine), indent=2))
 
 
 def engine_named(name: str) -> "AnyEngine":
-    from engines.base.fields import suggest
-    from engines.catalog import ENGINES
+    with loading():
+        from engines.base.fields import suggest
+        from engines.catalog import ENGINES
 
     if name not in ENGINES:
         stop(f"No such engine. {suggest(name, ENGINES, 'engines')}", ExitCode.BAD_INPUT)

@@ -7,6 +7,7 @@ import typer
 
 from cli.exits import ExitCode, explaining_setup_faults, stop
 from cli.files import FileFlags, OptionFlags, files_and_options, require_folder, whole_or_not_at_all
+from workers.boot import loading
 
 if TYPE_CHECKING:
     from engines.system.schema import System
@@ -32,10 +33,11 @@ def convert(
 
     Exit codes: 0 written, 1 could not be written, 2 bad input.
     """
-    from api.console.json_text import laid_out
-    from engines.base.pointers import InvalidInputError
-    from formats.files import FileError
-    from formats.system_workbook import write_system_workbook
+    with loading():
+        from api.console.json_text import laid_out
+        from engines.base.pointers import InvalidInputError
+        from formats.files import FileError
+        from formats.system_workbook import write_system_workbook
 
     flags = [*([] if system == _NO_FILE else [f"system={system}"]), *(files or [])]
     _require_new(out, [Path(flag.partition("=")[2]) for flag in flags])

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cli.exits import ExitCode, explaining_setup_faults, stop
+from workers.boot import loading
 
 if TYPE_CHECKING:
     from store.database import Database
@@ -28,15 +29,18 @@ def serve(
     ] = False,
 ) -> None:
     """Serve the API. Without a broker, runs are computed here too."""
-    import structlog
+    with loading():
+        import structlog
 
-    from api.server import ListenError, Server
-    from api.settings import ApiSettings
+        from api.settings import ApiSettings
 
     flags: dict[str, Any] = {"host": host, "port": port, "processes": processes}
     with explaining_setup_faults():
         settings = ApiSettings(**{name: flag for name, flag in flags.items() if flag is not None})
         database, workers = _open()
+        # Only now, so that a wrong setting is told at once.
+        with loading():
+            from api.server import ListenError, Server
         try:
             server = Server(database, workers, settings)
         except ListenError as error:
@@ -57,7 +61,8 @@ def _stop_when_input_ends() -> None:
 
 def worker() -> None:
     """Compute queued runs, as a Celery worker."""
-    from workers.cluster import run_worker
+    with loading():
+        from workers.cluster import run_worker
 
     with explaining_setup_faults():
         run_worker(*_open(needs_broker=True))
@@ -65,7 +70,8 @@ def worker() -> None:
 
 def scheduler() -> None:
     """Recover lost work and wake the workers. Running two does no harm."""
-    from workers.cluster import run_scheduler
+    with loading():
+        from workers.cluster import run_scheduler
 
     with explaining_setup_faults():
         run_scheduler(*_open(needs_broker=True))
@@ -102,12 +108,12 @@ def warm() -> None:
 
 
 def _open(*, needs_broker: bool = False) -> "tuple[Database, WorkerSettings]":
-    from store.settings import StoreSettings
-    from workers import logs
-    from workers.settings import WorkerSettings
-    from workers.startup import open_store
+    with loading():
+        from store.settings import StoreSettings
+        from workers import logs
+        from workers.settings import WorkerSettings
 
-    settings = WorkerSettings()
+    store, settings = StoreSettings(), WorkerSettings()
     if needs_broker and not settings.broker_url:
         stop(
             "Set GRIDCLEAR_BROKER_URL and GRIDCLEAR_DATABASE_URL. "
@@ -115,4 +121,6 @@ def _open(*, needs_broker: bool = False) -> "tuple[Database, WorkerSettings]":
             ExitCode.BAD_INPUT,
         )
     logs.configure(settings.log_level)
-    return open_store(StoreSettings(), settings), settings
+    with loading():
+        from workers.startup import open_store
+    return open_store(store, settings), settings

@@ -8,6 +8,7 @@ import typer
 from cli.catalog import engine_named
 from cli.exits import ExitCode, explaining_setup_faults, stop
 from cli.files import FileFlags, OptionFlags, files_and_options, read_file
+from workers.boot import loading
 
 if TYPE_CHECKING:
     from workers.forms import RunForm
@@ -50,8 +51,9 @@ def run(
 
     Exit codes: 0 succeeded, 1 failed or was cancelled, 2 bad input, 3 server unavailable.
     """
-    from cli import output, study
-    from engines.base.pointers import InvalidInputError
+    with loading():
+        from cli import output, study
+        from engines.base.pointers import InvalidInputError
 
     engine_named(engine)
     if out:

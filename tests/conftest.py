@@ -1,3 +1,4 @@
+import gc
 from contextlib import closing, nullcontext
 
 import pytest
@@ -20,6 +21,11 @@ structlog.configure(
     processors=[structlog.processors.format_exc_info, structlog.processors.KeyValueRenderer()],
     logger_factory=structlog.stdlib.LoggerFactory(),
 )
+
+
+def pytest_collection_finish():
+    # Thousands of collected tests and their data would otherwise be searched for garbage each time.
+    gc.freeze()
 
 
 @pytest.fixture(params=["sqlite", "postgresql"])

@@ -7,6 +7,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
@@ -17,6 +18,7 @@ from engines.network.dispatch import warm
 from engines.reliability.adequacy.chronology import simulation
 from store.work import Job, Report
 from workers import jobs, logs
+from workers.boot import Target
 
 # A process forked after a threaded HiGHS solve hangs.
 _CONTEXT = multiprocessing.get_context("spawn")
@@ -31,7 +33,7 @@ class ComputeProcess:
     """It is replaced whenever it has died or been killed."""
 
     def __init__(self, log_level: str, perform: Callable[[Job], Report] = jobs.perform) -> None:
-        self._arguments = (log_level, perform)
+        self._target = Target(partial(_serve, log_level=log_level, perform=perform))
         self._versions: Mapping[str, int] | None = None
         self._start()
         # It ignores SIGTERM, so multiprocessing's own clean-up would wait for ever.
@@ -83,7 +85,7 @@ class ComputeProcess:
     def _start(self) -> None:
         self._pipe, theirs = _CONTEXT.Pipe()
         self._process = _CONTEXT.Process(
-            target=_serve, args=(theirs, *self._arguments), name="gridclear-compute", daemon=True
+            target=self._target, args=(theirs,), name="gridclear-compute", daemon=True
         )
         self._process.start()
         self._versions = None

@@ -7,8 +7,6 @@ from store import schema
 from store.database import Database
 from store.errors import StoreError
 from store.settings import StoreSettings
-from workers.broker import Broker
-from workers.embedded import EmbeddedPool
 from workers.service import Dispatcher, Service
 from workers.settings import WorkerSettings
 
@@ -26,8 +24,16 @@ def open_store(store: StoreSettings, settings: WorkerSettings) -> Database:
 
 @contextmanager
 def running(database: Database, settings: WorkerSettings) -> Iterator[Service]:
-    dispatcher: Dispatcher = (
-        Broker(database, settings) if settings.broker_url else EmbeddedPool(database, settings)
-    )
-    with closing(database), closing(dispatcher):
+    with closing(database), closing(_dispatcher(database, settings)) as dispatcher:
         yield Service(database, settings, dispatcher)
+
+
+def _dispatcher(database: Database, settings: WorkerSettings) -> Dispatcher:
+    # Celery and the engines are slow to import, and a command on the store alone needs neither.
+    if settings.broker_url:
+        from workers.broker import Broker
+
+        return Broker(database, settings)
+    from workers.embedded import EmbeddedPool
+
+    return EmbeddedPool(database, settings)

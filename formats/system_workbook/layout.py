@@ -2,7 +2,7 @@
 
 import re
 
-from pydantic import BaseModel, create_model
+from pydantic import BaseModel
 
 from engines.base.fields import InputModel, Name
 from engines.system.generators import CostBlock, StartCost
@@ -24,11 +24,16 @@ class _OfGenerator(InputModel):
     """The generator. Give it a row for each entry."""
 
 
+class NamedCostBlock(CostBlock, _OfGenerator):
+    pass
+
+
+class NamedStartCost(StartCost, _OfGenerator):
+    pass
+
+
 # A generator's own lists, whose sheets have a row for each entry.
-ENTRY_MODELS: dict[str, type[BaseModel]] = {
-    field: create_model(f"Named{model.__name__}", __base__=(model, _OfGenerator))
-    for field, model in (("blocks", CostBlock), ("start_costs", StartCost))
-}
+ENTRY_MODELS: dict[str, type[BaseModel]] = {"blocks": NamedCostBlock, "start_costs": NamedStartCost}
 ENTRIES = {f"generators.{field}": field for field in ENTRY_MODELS}
 SERIES = {f"{kind}.{field}": (kind, field) for kind, fields in VARYING.items() for field in fields}
 SHEETS = (SETTINGS, *ITEM_MODELS, BUSES, *ENTRIES, *SERIES, RESERVE)

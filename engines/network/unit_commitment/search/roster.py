@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+import scipy
 
 from engines.network.grid import Flags, Integers
 from engines.network.unit_commitment.units import Unit
@@ -43,4 +43,5 @@ def _rests(unit: Unit, idle: int, stops: Integers, starts: Integers) -> Integers
     seconds_off: Any = unit.before.seconds + starts * unit.period_seconds
     first = unit.start_cost(seconds_off)
     costs = np.hstack([np.repeat(first[:, None], idle, axis=1), after_stop])
-    return np.asarray(linear_sum_assignment(costs)[1])
+    # Named in full, scipy imports its optimisers on first use and not as every process starts.
+    return np.asarray(scipy.optimize.linear_sum_assignment(costs)[1])
