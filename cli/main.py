@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from cli import catalog, convert, keys, operate, run, upkeep, webhooks
+from workers.boot import loading
 
 app = typer.Typer(
     help="Runs models of electricity markets.",
@@ -32,12 +33,15 @@ def _start(
     # Cores are shared out by process, and sums must not depend on a number of threads.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[name] = "1"
+    # The processes that we start would otherwise import a user's own store.py from this folder.
+    os.environ["PYTHONSAFEPATH"] = "1"
 
 
 @app.command()
 def demo() -> None:
     """Start a scratch service, post three runs to it and print their results."""
-    from cli.demo import run_demo
+    with loading():
+        from cli.demo import run_demo
 
     run_demo()
 
