@@ -7,9 +7,10 @@ from hypothesis import HealthCheck, settings
 
 from store import schema
 from store.database import Database
-from tests.support.deployment import MODES, deployed
 from tests.support.servers import own_database
 from tests.support.service import serving
+from workers import process
+from workers.exports import builder
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
@@ -21,6 +22,10 @@ structlog.configure(
     processors=[structlog.processors.format_exc_info, structlog.processors.KeyValueRenderer()],
     logger_factory=structlog.stdlib.LoggerFactory(),
 )
+
+# The dozens of services inside this process fork their compute processes as they do their builders,
+# which saves seconds of imports each time. A service that a test starts as a command spawns them.
+process._CONTEXT = builder._context()
 
 
 def pytest_collection_finish():
@@ -50,13 +55,3 @@ def client(tmp_path_factory):
     schema.migrate(database)
     with serving(database) as client:
         yield client
-
-
-@pytest.fixture(
-    scope="session",
-    params=[pytest.param(mode, marks=pytest.mark.xdist_group(mode)) for mode in MODES],
-)
-def deployment(request, tmp_path_factory):
-    """Real processes in each mode, which tests share and must leave running."""
-    with deployed(request.param, tmp_path_factory.mktemp(request.param)) as deployment:
-        yield deployment

@@ -1,22 +1,50 @@
-"""Every reference case over HTTP. Embedded and Celery compute alike, so each takes half."""
+"""Reference cases over HTTP. Embedded and Celery compute alike, so each takes half."""
 
 from itertools import cycle
 
 import pytest
 
 from tests.support.cases import CASES, assert_expected, case_params
-from tests.support.deployment import MODES
-from tests.support.requests import WAIT, post, post_files
+from tests.support.deployment import MODES, deployed
+from tests.support.requests import WAIT, example, post, post_files, short_search
 from tests.support.shared_data import SHARED, shared_case_params
+from tests.support.undisturbed import undisturbed
 
-OWN = case_params(*sorted(path.stem for path in CASES.glob("*.json")))
-_OWN_TITLES = {case.id for case in OWN}
-OUTSIDE = [
-    case
+# The engines' own tests solve every one of these, so a sample shows that the service agrees.
+SAMPLED = {
+    *("adequacy", "auction", "bilateral", "implied_cv", "network_equilibrium", "nodal"),
+    *("oligopoly", "oligopsony", "pool", "premium_bid", "unit_commitment"),
+}
+OWN = {path.stem: case_params(path.stem) for path in sorted(CASES.glob("*.json"))}
+_OWN_TITLES = {case.id for cases in OWN.values() for case in cases}
+OUTSIDE = {
+    name: [case for case in shared_case_params(name) if case.id not in _OWN_TITLES]
     for name in ("adequacy", "matpower", "psse")
-    for case in shared_case_params(name)
-    if case.id not in _OWN_TITLES
+}
+POSTED = [
+    case
+    for name, cases in [*OWN.items(), *OUTSIDE.items()]
+    for case in (cases[::5] if name in SAMPLED else cases)
 ]
+EVENING = {
+    "units": [{"capacity_mw": 100, "count": 3, "forced_outage_rate": 0.05, "mean_repair_hours": 9}],
+    "demand_mw": [220, 290, 240],
+}
+IN_PARTS = (
+    example("contract_premium", "ieej_west_10"),
+    short_search(),
+    # Two parts in each round: the first, and those that search for the credit.
+    example("adequacy", "winter_weeks", scenarios=100_001, capacity_credit=["Battery"], **EVENING),
+)
+
+
+@pytest.fixture(
+    scope="module",
+    params=[pytest.param(mode, marks=pytest.mark.xdist_group(mode)) for mode in MODES],
+)
+def deployment(request, tmp_path_factory):
+    with deployed(request.param, tmp_path_factory.mktemp(request.param)) as deployment:
+        yield deployment
 
 
 def read(path):
@@ -33,10 +61,10 @@ def read(path):
             id=f"{mode}-{case.id}",
             marks=[*case.marks, pytest.mark.xdist_group(mode)],
         )
-        for case, mode in zip([*OWN, *OUTSIDE], cycle(MODES))
+        for case, mode in zip(POSTED, cycle(MODES))
     ],
     indirect=["deployment"],
-    scope="session",
+    scope="module",
 )
 def test_case(deployment, case):
     if "files" in case:
@@ -54,3 +82,10 @@ def test_case(deployment, case):
     else:
         assert answer["status"] == "succeeded", answer
         assert_expected(answer["result"], case)
+
+
+def test_two_processes_give_the_result_of_one_to_the_last_digit(deployment):
+    runs = [post(deployment.client, request, WAIT).json() for request in IN_PARTS]
+    assert [run["result"] for run in runs] == list(map(undisturbed, IN_PARTS))
+    for worker in deployment.workers:
+        assert {run["id"] for run in runs} & {step["run_id"] for step in worker.events("step_done")}

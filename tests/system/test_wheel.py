@@ -3,6 +3,7 @@
 With `RETAKE_PICTURES=1`, the tutorial's test takes the manual's pictures again.
 """
 
+import hashlib
 import os
 import re
 import shutil
@@ -13,6 +14,7 @@ from contextlib import closing
 import openpyxl
 import pytest
 
+from engines.network.kernel.compiling import cache_folder, source_files
 from tests.support.analyst import Analyst
 from tests.support.browser import browser as browser
 from tests.support.browser import opened
@@ -46,7 +48,23 @@ def installed(tmp_path_factory):
     for folder in source.glob("[!.]*/"):
         if folder.is_dir():
             shutil.rmtree(folder)
+    (packages,) = source.glob(".venv/lib/*/site-packages")
+    lend_compiled_kernels(packages)
     return source
+
+
+def lend_compiled_kernels(packages):
+    """It saves a minute. numba names a folder's cache by its path, and compiles if that is wrong."""
+
+    def cache_of(folder):
+        return f"{folder.name}_{hashlib.sha1(str(folder).encode()).hexdigest()}"
+
+    ours = cache_folder()
+    theirs = packages / "engines/network/kernel/__pycache__" / ours.name
+    for folder in {path.parent for path in source_files()}:
+        if (ours / cache_of(folder)).exists():
+            twin = packages / folder.relative_to(ROOT)
+            shutil.copytree(ours / cache_of(folder), theirs / cache_of(twin))
 
 
 @pytest.fixture
@@ -61,7 +79,6 @@ def home(installed, tmp_path):
         "PATH": f"{installed / '.venv/bin'}{os.pathsep}{os.defpath}",
         "GRIDCLEAR_DATABASE_URL": f"sqlite:///{folder}/real.db",
         "GRIDCLEAR_PORT": "0",
-        # Every compute process of a new install compiles the kernels.
         "GRIDCLEAR_WORKERS": "1",
     }
     with closing(Deployment(folder, settings)) as deployment:
@@ -120,11 +137,11 @@ def test_the_tutorial(home, browser):
     with opened(browser, home.client, 1100) as page:
         page.goto((home.folder / "week.html").as_uri())
         assert words(blocks(TUTORIAL, "text")[1]) in words(page.inner_text("body"))
-        picture(page, "report", 1090)
+        picture(page, "report", 1105)
         page.goto((home.folder / "line.html").as_uri())
         assert "Tarn-Mill" in page.locator("svg").first.text_content()
-        picture(page, "study", 960)
-        page.set_viewport_size({"width": 1400, "height": 740})
+        picture(page, "study", 978)
+        page.set_viewport_size({"width": 1400, "height": 1010})
         follow_the_console_steps(Analyst(page, home.client), home.folder / "lakeland.xlsx")
         assert page.errors == []
 
@@ -151,9 +168,9 @@ def follow_the_console_steps(me, workbook):
     me.follow("Edit and run again")
     assert me.box("Weir gas: Cost").input_value() == "48"
     me.box("Weir gas: Cost").fill("60")
-    picture(me.page, "edit", 1400)
+    picture(me.page, "edit", 1010)
     me.send("Start the run")
     me.see(me.page.locator(".lead .badge")).to_have_text("succeeded")
     me.follow("Compare with the run it came from")
     assert me.rows("inputs") == [["Weir gas: cost (EUR/MWh)", "48", "60"]]
-    picture(me.page, "compare", 800)
+    picture(me.page, "compare", 754)
