@@ -12,6 +12,8 @@ demo: $(VENV)/.runtime
 serve: $(VENV)/.runtime
 	$(BIN)/gridclear serve
 
+# The tests already fill every core, so threads for linear algebra would only wait on each other.
+test: export OPENBLAS_NUM_THREADS = 1
 test: $(VENV)/.dev
 	$(BIN)/gridclear warm
 	$(BIN)/pytest --numprocesses 3 --dist loadgroup

@@ -20,6 +20,8 @@ def clean_environment(**settings):
     kept = {name: value for name, value in os.environ.items() if not name.startswith("GRIDCLEAR_")}
     # Dozens of processes start in a test run, and each would compile the whole source again.
     kept.pop("PYTHONDONTWRITEBYTECODE", None)
+    # The service must set this for itself.
+    kept.pop("OPENBLAS_NUM_THREADS", None)
     return {**kept, "PATH": f"{BIN}{os.pathsep}{kept['PATH']}", **settings}
 
 
