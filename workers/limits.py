@@ -21,7 +21,7 @@ def require_room(database: Database, workspace: str, runs: int, settings: Worker
     queued = backlog.queued_runs(database, workspace)
     if queued + runs > settings.max_queued_runs:
         raise QueueFullError(
-            f"The workspace's queue holds {queued:,}, and {runs:,} more would pass the limit of "
+            f"The workspace's queue holds {queued:,}, and {runs:,} more would exceed the limit of "
             f"{settings.max_queued_runs:,} runs (GRIDCLEAR_MAX_QUEUED_RUNS): "
             "wait for some to start, or cancel some"
         )

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from engines.base.fields import Location
 from formats.files import FileError
 from formats.reader import Source, fill
-from formats.targets import find_target
+from formats.targets import Target, find_target
 
 STAMPED = ("start", "period_hours")
 # Lists of numbers that do not have one for each period.
@@ -52,13 +52,26 @@ def without_stale(
     return {key: value for key, value in kept.items() if key not in stale}
 
 
+def without_field(
+    model: type[BaseModel], given: dict[str, Any], field: str, *, merges: bool
+) -> dict[str, Any]:
+    """`given` less what any file for `field` replaces, whatever that file holds."""
+    with suppress(FileError):
+        if _is_replaced_whole(target := find_target(model, given, field), merges):
+            return dict(_without(given, target.location))
+    return given
+
+
+def _is_replaced_whole(target: Target, merges: bool) -> bool:
+    return target.each is None and not (target.item_model and merges)
+
+
 def _replaced(
     model: type[BaseModel], given: Any, filled: Any, field: str, source: Source
 ) -> Iterator[Location]:
     target = find_target(model, given, field)
-    if target.each is None:
-        if not (target.item_model and source.upload.options.merge):
-            yield target.location
+    if _is_replaced_whole(target, bool(source.upload.options.merge)):
+        yield target.location
         return
     # A file with a column for each name leaves alone the items that it does not name.
     for location, series in series_in(_at(given, target.location), target.location):

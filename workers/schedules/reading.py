@@ -17,7 +17,7 @@ from store.records import DatasetRecord
 from store.schedules import ScheduleRecord
 from workers.comparison import label_pointers
 from workers.datasets import name_and_version
-from workers.rerun.stale import series_in
+from workers.rerun.stale import series_in, without_field
 
 _PAGE = 200
 
@@ -56,14 +56,19 @@ class Provenance:
         request = json.loads(schedules.request_json(database, workspace, schedule_id))
         given, varied = request["input"], request.get("vary", {})
         model = ENGINES[request["engine"]].model_for([*given, *request.get("datasets", {})])
-        widest_first = sorted(series_in(given), key=lambda found: len(found[0]))
+        feeds = [
+            _feed(database, workspace, field, reference)
+            for field, reference in request.get("datasets", {}).items()
+        ]
+        fixed = given
+        for feed in feeds:
+            merges = bool(feed.current and feed.current.options.get("merge"))
+            fixed = without_field(model, fixed, feed.field, merges=merges)
+        widest_first = sorted(series_in(fixed), key=lambda found: len(found[0]))
         return cls(
-            feeds=[
-                _feed(database, workspace, field, reference)
-                for field, reference in request.get("datasets", {}).items()
-            ],
-            fixed_tables=dict(_tables(given)),
-            fixed_series={place_in_words(given, at): len(each) for at, each in widest_first},
+            feeds=feeds,
+            fixed_tables=dict(_tables(fixed)),
+            fixed_series={place_in_words(fixed, at): len(each) for at, each in widest_first},
             start=given.get("start"),
             period_hours=given.get("period_hours"),
             span=given.get("span"),

@@ -103,7 +103,7 @@ def _shared_fault(window: Window) -> str:
         on[[at for (at,) in model.groups]] = values_at(values, model.on) > 0.5
         where = _buses(window, spilt_mw[:, period])
         return (
-            f"{at}, supply passes what can be used{where} by {spilt_mw[:, period].sum():,.6g} MW"
+            f"{at}, supply exceeds what can be used{where} by {spilt_mw[:, period].sum():,.6g} MW"
             f"{full}. {_cannot_fall(window, on, period)}"
         )
     filling = [repr(store.name) for store in window.stores if final_mwh(store)]

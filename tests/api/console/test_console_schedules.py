@@ -55,6 +55,19 @@ def test_tomorrows_file_does_not_clash_with_what_the_run_had(service):
     }
 
 
+def test_values_that_a_dataset_replaces_are_not_shown_as_fixed(service):
+    upload(service, "load", load(7, 8))
+    run = quick_pool(datasets={"demand_mw": "load"})
+    assert run["input"]["demand_mw"] != [7, 8]
+    terms = {"name": "Both", "cron": "@daily", "timezone": "UTC", "run": run}
+    schedule = "/schedules/" + service.post("/v1/schedules", json=terms).json()["id"]
+    assert fired(service, schedule)["demand_mw"] == [7, 8]
+    assert [part for part, how in reads(service, schedule).items() if how == "Fixed"] == [
+        "Generators"
+    ]
+    assert "The fixed series below" not in service.get(schedule).text
+
+
 def test_a_run_that_read_a_dataset_is_scheduled_on_its_newest_version(service):
     upload(service, "town", load(150, 50))
     schedule = scheduled(service, post(service, quick_pool(datasets={"demand_mw": "town"})))

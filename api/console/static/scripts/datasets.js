@@ -43,7 +43,7 @@ function row(sources, { path, label, kind, holds }, root) {
   const isInSystem = path.startsWith("system/") && root.value.has("system");
   const own = isInSystem
     ? "As in the system's dataset"
-    : `${sources.setup.recurring ? "Fixed, as" : "As"} in the form${holds && kind !== "system" ? ` (${holds})` : ""}`;
+    : `${sources.setup.recurring ? "Fixed" : "As in the form"}${holds && kind !== "system" ? ` (${holds})` : ""}`;
   const options = [
     option("", own),
     ...fitting.map(({ name }) => option(name, `Newest version of ${name}`)),
