@@ -54,7 +54,7 @@ def installed(tmp_path_factory):
 
 
 def lend_compiled_kernels(packages):
-    """It saves a minute. numba names a folder's cache by its path, and compiles if that is wrong."""
+    """It saves a minute. numba names a cache by its folder's path, and compiles if it has none."""
 
     def cache_of(folder):
         return f"{folder.name}_{hashlib.sha1(str(folder).encode()).hexdigest()}"
