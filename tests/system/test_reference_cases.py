@@ -1,4 +1,7 @@
-"""Reference cases over HTTP. Embedded and Celery compute alike, so each takes half."""
+"""Each mode's answers over HTTP: every reference case, and runs that two processes share.
+
+Embedded and Celery compute alike, so each takes half of the cases.
+"""
 
 from itertools import cycle
 
@@ -10,21 +13,13 @@ from tests.support.requests import WAIT, example, post, post_files, short_search
 from tests.support.shared_data import SHARED, shared_case_params
 from tests.support.undisturbed import undisturbed
 
-# The engines' own tests solve every one of these, so a sample shows that the service agrees.
-SAMPLED = {
-    *("adequacy", "auction", "bilateral", "implied_cv", "network_equilibrium", "nodal"),
-    *("oligopoly", "oligopsony", "pool", "premium_bid", "unit_commitment"),
-}
-OWN = {path.stem: case_params(path.stem) for path in sorted(CASES.glob("*.json"))}
-_OWN_TITLES = {case.id for cases in OWN.values() for case in cases}
-OUTSIDE = {
-    name: [case for case in shared_case_params(name) if case.id not in _OWN_TITLES]
-    for name in ("adequacy", "matpower", "psse")
-}
-POSTED = [
+OWN = case_params(*sorted(path.stem for path in CASES.glob("*.json")))
+_OWN_TITLES = {case.id for case in OWN}
+OUTSIDE = [
     case
-    for name, cases in [*OWN.items(), *OUTSIDE.items()]
-    for case in (cases[::5] if name in SAMPLED else cases)
+    for name in ("adequacy", "matpower", "psse")
+    for case in shared_case_params(name)
+    if case.id not in _OWN_TITLES
 ]
 EVENING = {
     "units": [{"capacity_mw": 100, "count": 3, "forced_outage_rate": 0.05, "mean_repair_hours": 9}],
@@ -61,7 +56,7 @@ def read(path):
             id=f"{mode}-{case.id}",
             marks=[*case.marks, pytest.mark.xdist_group(mode)],
         )
-        for case, mode in zip(POSTED, cycle(MODES))
+        for case, mode in zip([*OWN, *OUTSIDE], cycle(MODES))
     ],
     indirect=["deployment"],
     scope="module",

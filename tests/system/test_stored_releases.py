@@ -57,9 +57,8 @@ def test_a_stored_release_opens_whole(revision, database_url, monkeypatch):
             run = client.get(f"/v1/runs/{run_id}", headers=WAIT).json()
             assert run["status"] == "succeeded"
             assert (result is None) == (run_id in unfinished)
-            # A report is slow to draw. It is drawn alike from either database, and a run that was
-            # left queued has a result of today.
-            is_drawn = (database.is_sqlite and result is not None) or run_id == documents[0][0]
+            # A report is slow to draw, and is drawn alike from either database.
+            is_drawn = database.is_sqlite or run_id == documents[0][0]
             links = {name: at for name, at in run["links"].items() if is_drawn or name != "report"}
             fetched = {name: client.get(link).raise_for_status() for name, link in links.items()}
             assert fetched["input"].json() == json.loads(given)
