@@ -19,15 +19,16 @@ def test_garbage_is_collected_again_even_after_an_import_that_fails():
 
 
 @pytest.mark.parametrize(
-    ("module", "unneeded"),
+    ("modules", "unneeded"),
     [
         ("cli.main", ["numpy", "pydantic", "sqlalchemy"]),
         ("workers.startup", ["engines.catalog", "workers.broker"]),
         ("workers.process", ["scipy.optimize"]),
+        ("api.server, cli.main, workers.process, workers.reports", ["numba", "matplotlib"]),
     ],
 )
-def test_a_start_imports_nothing_slow_that_it_does_not_need(module, unneeded):
-    code = f"import sys, {module}; print(*sys.modules)"
+def test_a_start_imports_nothing_slow_that_it_does_not_need(modules, unneeded):
+    code = f"import sys, {modules}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert module in loaded
+    assert set(modules.split(", ")) <= set(loaded)
     assert not set(unneeded) & set(loaded)

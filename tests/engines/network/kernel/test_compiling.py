@@ -99,9 +99,3 @@ def test_the_digest_covers_all_compiled_code_and_what_it_imports():
     # Compiled code takes only annotations from these.
     needed -= {root / "engines/network/grid.py", root / "engines/network/scenarios.py"}
     assert set(filter(Path.exists, needed)) <= set(compiling.source_files())
-
-
-def test_the_api_and_the_commands_load_without_numba_or_matplotlib():
-    program = "import sys, api.server, cli.main, workers.process, workers.reports\n"
-    program += "sys.exit('numba' in sys.modules or 'matplotlib' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", program]).returncode == 0
