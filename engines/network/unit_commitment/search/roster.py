@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import scipy
 
 from engines.network.grid import Flags, Integers
 from engines.network.unit_commitment.units import Unit
@@ -43,5 +42,7 @@ def _rests(unit: Unit, idle: int, stops: Integers, starts: Integers) -> Integers
     seconds_off: Any = unit.before.seconds + starts * unit.period_seconds
     first = unit.start_cost(seconds_off)
     costs = np.hstack([np.repeat(first[:, None], idle, axis=1), after_stop])
-    # Named in full, scipy imports its optimisers on first use and not as every process starts.
-    return np.asarray(scipy.optimize.linear_sum_assignment(costs)[1])
+    # Imported late: it is slow to load, and most processes never commit units.
+    from scipy.optimize import linear_sum_assignment
+
+    return np.asarray(linear_sum_assignment(costs)[1])
